@@ -1,0 +1,57 @@
+"""Coded records of what is doubtful in the data or weak in the design."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from aquagis.arrays import XY, as_xy
+from aquagis.language import explain
+
+__all__ = ["Finding", "Findings", "by_severity", "error", "note", "warning"]
+
+Severity = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that the engineer must know. Only an error means that a rule is broken."""
+
+    code: str
+    severity: Severity
+    values: Mapping[str, Any]
+    at: XY | None = None
+
+    def message(self, language: str = "en") -> str:
+        return explain("findings", self.code, self.values, language)[0]
+
+    def remedy(self, language: str = "en") -> str:
+        return explain("findings", self.code, self.values, language)[1]
+
+    def record(self, language: str = "en") -> dict[str, Any]:
+        """Return the finding as it appears in JSON."""
+        return {
+            "code": self.code,
+            "severity": self.severity,
+            "message": self.message(language),
+            "remedy": self.remedy(language),
+            "at": None if self.at is None else [round(value, 3) for value in self.at],
+        }
+
+
+Findings = tuple[Finding, ...]
+
+
+def error(code: str, /, at: Any = None, **values: Any) -> Finding:
+    return Finding(code, "error", values, None if at is None else as_xy(at))
+
+
+def warning(code: str, /, at: Any = None, **values: Any) -> Finding:
+    return Finding(code, "warning", values, None if at is None else as_xy(at))
+
+
+def note(code: str, /, at: Any = None, **values: Any) -> Finding:
+    return Finding(code, "note", values, None if at is None else as_xy(at))
+
+
+def by_severity(findings: Iterable[Finding]) -> Findings:
+    return tuple(sorted(findings, key=lambda f: ("error", "warning", "note").index(f.severity)))

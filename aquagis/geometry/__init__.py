@@ -1,0 +1,1 @@
+"""Plane geometry and coordinate systems, shared by readers, terrain and layout."""

@@ -1,0 +1,1 @@
+"""Readers: users' files in, plain values in metres out."""

@@ -1,0 +1,76 @@
+"""Ground from a drawing: points, 3D faces, contours and breaklines."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aquagis.arrays import Array
+from aquagis.errors import InputError
+from aquagis.findings import note
+from aquagis.ingest.drawing import Drawing, guess_layers, on_layers
+from aquagis.ingest.survey import Mesh, Survey, SurveyOptions, survey_of
+
+__all__ = ["drawn_ground", "holds_ground"]
+
+
+def _has_level(xyz: Array) -> bool:
+    return bool(np.isfinite(xyz[..., 2]).all() and xyz[..., 2].any())
+
+
+def holds_ground(
+    drawing: Drawing, layers: Sequence[str] = (), *, unless_lots: bool = False
+) -> bool:
+    """Tell whether some layers, or any, stand at several levels as a survey does."""
+    if unless_lots and not layers and guess_layers(drawing, "lots"):
+        return False
+    chosen = drawing.resolve(layers) or drawing.layers
+    items = [*on_layers(drawing.strokes, chosen), *on_layers(drawing.marks, chosen)]
+    raised = [item.xyz for item in items if _has_level(item.xyz)]  # type: ignore[attr-defined]
+    levels = {round(float(z), 2) for xyz in raised for z in xyz.reshape(-1, 3)[:4, 2]}
+    return len(levels) > 2 and (bool(layers) or len(raised) > len(items) / 10)
+
+
+def drawn_ground(drawing: Drawing, options: SurveyOptions) -> Survey:
+    """Return what has an elevation on the chosen layers, or on any layer.
+
+    Flat drafting lies at level 0, so a layer with nothing above or below that is not ground.
+    """
+    layers = drawing.resolve(options.layers) or sorted(
+        {stroke.layer for stroke in drawing.strokes if _has_level(stroke.xyz)}
+        | {mark.layer for mark in drawing.marks if _has_level(mark.xyz)}
+    )
+    strokes = [s for s in on_layers(drawing.strokes, layers) if np.isfinite(s.xyz).all()]
+    marks = on_layers(drawing.marks, layers)
+    # A point's block draws its symbol at the point's level; that linework is not ground.
+    symbols = {mark.layer for mark in marks if mark.block and _has_level(mark.xyz)}
+    marks = [mark for mark in marks if not mark.block or _has_level(mark.xyz)]
+    lines = [s.xyz for s in strokes if not s.face and s.layer not in symbols]
+    levels = np.array([line[0, 2] for line in lines if _has_level(line)])
+    if len(levels) and np.abs(levels).min() > 25:  # then level 0 is drafting, not a contour
+        lines = [line for line in lines if _has_level(line)]
+    faces = [s.xyz for s in strokes if s.face]
+    points = [
+        (mark.name or str(n), *mark.xyz, str(mark.fields.get("code") or mark.layer))
+        for n, mark in enumerate(marks, 1)
+    ]
+    if not (points or lines or faces):
+        raise InputError("no-ground", drawing.place)
+    counts = {"points": len(points), "lines": len(lines), "faces": len(faces)}
+    return survey_of(
+        drawing.place,
+        points,
+        breaklines=() if faces else tuple(lines),
+        mesh=_mesh(faces) if faces else None,
+        crs=drawing.crs,
+        order="PENZD",
+        findings=(
+            *drawing.findings,
+            note("drawn-ground", file=drawing.place, layers=layers, **counts),
+        ),
+    )
+
+
+def _mesh(faces: list[Array]) -> Mesh:
+    corners = np.array([face[[0, n, n + 1]] for face in faces for n in range(1, len(face) - 1)])
+    xyz, index = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
+    return Mesh(xyz, index.reshape(-1, 3))

@@ -1,0 +1,87 @@
+"""Shapefiles, GeoPackages, GeoJSON and KML, read as drawings."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from aquagis.arrays import Array
+from aquagis.errors import InputError, Place
+from aquagis.findings import warning
+from aquagis.ingest.drawing import Drawing, Mark, Stroke
+from aquagis.ingest.text import plain
+from aquagis.limits import check_limit
+
+__all__ = ["read_gis_layers"]
+
+_NAME_FIELDS = ("label", "etiqueta", "lote", "lot", "nombre", "name", "nome", "numero", "id")
+_LEVEL_FIELDS = ("elev m", "elev", "elevation", "cota", "z", "elevacion", "altitud", "contour")
+
+
+def read_gis_layers(path: Path) -> Drawing:
+    """Read every layer of a file, in its own coordinate system."""
+    import pyogrio
+
+    strokes: list[Stroke] = []
+    marks: list[Mark] = []
+    systems, empty = [], 0
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            for name, kind in pyogrio.list_layers(path):
+                if kind is None:
+                    continue
+                meta, _, wkb, columns = pyogrio.raw.read(path, layer=name)
+                check_limit("entities", len(wkb), Place(path))
+                systems.append(CRS.from_user_input(meta["crs"]).to_2d() if meta["crs"] else None)
+                keys = [plain(key) for key in meta["fields"]]
+                for row, shape in enumerate(shapely.from_wkb(wkb, on_invalid="fix")):
+                    fields = {key: column[row] for key, column in zip(keys, columns, strict=True)}
+                    if shape is None or shape.is_empty:
+                        empty += 1
+                    else:
+                        _add(str(name), shape, fields, strokes, marks)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as fault:
+        raise InputError("file-unreadable", Place(path), detail=str(fault)[:200]) from None
+    known = [crs for crs in systems if crs and (crs.is_projected or crs.is_geographic)]
+    if any(crs != known[0] for crs in known):
+        raise InputError("mixed-layer-crs", Place(path))
+    return Drawing(
+        Place(path),
+        tuple(strokes),
+        tuple(marks),
+        crs=known[0] if known else None,
+        exact=True,
+        findings=(warning("empty-features", file=Place(path), count=empty),) if empty else (),
+    )
+
+
+def _first(fields: dict[str, Any], keys: tuple[str, ...]) -> Any:
+    values = (fields.get(key) for key in keys)
+    return next((v for v in values if v is not None and v == v and v != ""), None)
+
+
+def _add(
+    layer: str, shape: Any, fields: dict[str, Any], strokes: list[Stroke], marks: list[Mark]
+) -> None:
+    value, level = _first(fields, _NAME_FIELDS), _first(fields, _LEVEL_FIELDS)
+    name = "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+    def vertices(part: Any) -> Array:
+        xyz = shapely.get_coordinates(part, include_z=True)
+        if isinstance(level, float | np.number) and not np.nan_to_num(xyz[:, 2]).any():
+            xyz[:, 2] = level
+        return xyz
+
+    for part in shapely.get_parts(shapely.get_parts(shape)):
+        # The parts of one feature share one `fields`, which is how they stay one lot.
+        if part.geom_type == "Point":
+            marks.append(Mark(layer, vertices(part)[0], name=name, fields=fields))
+        elif part.geom_type == "Polygon":
+            holes = tuple(vertices(ring) for ring in part.interiors)
+            strokes.append(Stroke(layer, vertices(part.exterior), holes, name, fields))
+        elif not part.is_empty:
+            strokes.append(Stroke(layer, vertices(part), (), name, fields))

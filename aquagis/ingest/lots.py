@@ -1,0 +1,171 @@
+"""Lots from linework: closed outlines as they are, loose lines by the faces that they enclose."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from aquagis.arrays import Array
+from aquagis.errors import InputError, Place
+from aquagis.findings import Finding, note, warning
+from aquagis.geometry.noding import close_gaps, linestrings, loose_ends
+from aquagis.ingest.drawing import Stroke
+
+__all__ = ["Outline", "lot_outlines"]
+
+_SMALLEST_AREA = 4.0  # m²
+_NARROWEST = 0.3  # m; a face thinner than this lies between two lines that were meant to be one
+
+
+@dataclass(frozen=True)
+class Outline:
+    shape: Any
+    stroke: Stroke | None = None  # what it was drawn as, unless it is a face of loose lines
+
+
+def lot_outlines(
+    strokes: Sequence[Stroke], place: Place, *, snap: float, exact: bool
+) -> tuple[list[Outline], list[Finding]]:
+    """Return the lots that the strokes bound, without block outlines, frames or slivers."""
+    findings: list[Finding] = []
+    closed = [_is_ring(stroke, snap) for stroke in strokes]
+    outlines = _rings([s for s, ring in zip(strokes, closed, strict=True) if ring], exact)
+    specks = sum(outline.shape.area < _SMALLEST_AREA for outline in outlines)
+    if specks > 50 and specks > 0.3 * len(outlines):
+        raise InputError("implausible-lots", place, count=len(outlines), small=specks)
+    outlines = _without_twins(outlines, findings)
+    loose = linestrings([s.xyz for s, ring in zip(strokes, closed, strict=True) if not ring])
+    if len(loose):
+        outlines = _with_faces(outlines, loose, snap, findings)
+    sound = [outline for outline in outlines if not _is_sliver(outline.shape)]
+    if len(sound) < len(outlines):
+        findings.append(note("slivers-dropped", count=len(outlines) - len(sound)))
+    lots = _without_containers(sound, findings)
+    findings += _overlaps(lots, place)
+    return lots, findings
+
+
+def _is_ring(stroke: Stroke, snap: float) -> bool:
+    xy = stroke.xyz[:, :2]
+    return len(xy) > 3 and np.hypot(*(xy[0] - xy[-1])) <= snap
+
+
+def _is_sliver(shape: Any) -> bool:
+    return bool(shape.area < _SMALLEST_AREA or 2 * shape.area / shape.length < _NARROWEST)
+
+
+def _rings(strokes: Sequence[Stroke], exact: bool) -> list[Outline]:
+    parts: dict[int, list[Any]] = {}
+    first: dict[int, Stroke] = {}
+    for stroke in strokes:
+        shape = shapely.Polygon(stroke.xyz[:, :2], [hole[:, :2] for hole in stroke.holes])
+        if not shape.is_valid:
+            shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
+        feature = id(stroke.fields if exact else stroke)
+        parts.setdefault(feature, []).append(shape)
+        first.setdefault(feature, stroke)
+    shapes = {k: v[0] if len(v) == 1 else shapely.union_all(v) for k, v in parts.items()}
+    return [Outline(shape, first[k]) for k, shape in shapes.items() if shape.area > 0]
+
+
+def _shapes(outlines: Sequence[Outline]) -> Array:
+    return np.array([outline.shape for outline in outlines], dtype=object)
+
+
+def _shared_areas(shapes: Array) -> tuple[Array, Array, Array]:
+    """Return the pairs of shapes that meet, and the area that each pair shares."""
+    one, other = shapely.STRtree(shapes).query(shapes, predicate="intersects")
+    one, other = one[one < other], other[one < other]
+    return one, other, shapely.area(shapely.intersection(shapes[one], shapes[other]))
+
+
+def _without_twins(outlines: list[Outline], findings: list[Finding]) -> list[Outline]:
+    """Keep once a lot that is drawn twice, as a polyline under its own hatch is."""
+    shapes = _shapes(outlines)
+    one, other, shared = _shared_areas(shapes)
+    area = shapely.area(shapes)
+    twins = set(other[shared > 0.97 * np.maximum(area[one], area[other])].tolist())
+    if twins:
+        findings.append(note("lots-drawn-twice", count=len(twins)))
+    return [outline for n, outline in enumerate(outlines) if n not in twins]
+
+
+def _with_faces(
+    outlines: list[Outline], loose: Array, snap: float, findings: list[Finding]
+) -> list[Outline]:
+    """Add the faces that loose lines enclose, among themselves or against closed outlines."""
+    edges = shapely.boundary(_shapes(outlines))
+    touched = np.unique(shapely.STRtree(edges).query(loose, "dwithin", distance=snap)[1])
+    lines, gaps = close_gaps(np.concatenate([loose, shapely.get_parts(edges[touched])]), snap)
+    if gaps:
+        findings.append(note("gaps-closed", count=gaps, snap=snap))
+    faces, _, dangles, _ = shapely.polygonize_full(lines)
+    stray = shapely.get_parts(
+        shapely.line_merge(shapely.multilinestrings(shapely.get_parts(dangles)))
+    )
+    if len(stray := stray[shapely.length(stray) > max(3.0, 5 * snap)]):
+        at = loose_ends(stray)[0]
+        findings.append(
+            warning("open-lot-lines", at=at[0], count=len(stray), east=at[0, 0], north=at[0, 1])
+        )
+    found = shapely.get_parts(faces)
+    # An outline that no loose line divides keeps its own exact shape in place of its face.
+    rings = _shapes(outlines)[touched]
+    face, ring = shapely.STRtree(rings).query(shapely.point_on_surface(found), "within")
+    same = np.abs(shapely.area(found[face]) / shapely.area(rings[ring]) - 1) < 0.03
+    divided = set(touched.tolist()) - set(touched[ring[same]].tolist())
+    kept = [outline for n, outline in enumerate(outlines) if n not in divided]
+    return kept + [Outline(shape) for shape in np.delete(found, face[same])]
+
+
+def _without_containers(outlines: list[Outline], findings: list[Finding]) -> list[Outline]:
+    """Drop what surrounds lots (a block, a frame, the streets); cut islands out of real lots."""
+    if not outlines:
+        return outlines
+    shapes = _shapes(outlines)
+    filled = np.array(
+        [
+            shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(s))))
+            if s.geom_type != "Polygon"
+            else shapely.Polygon(s.exterior)
+            for s in shapes
+        ]
+    )
+    area = shapely.area(filled)
+    inner, outer = shapely.STRtree(filled).query(shapely.point_on_surface(shapes), "within")
+    inner, outer = inner[area[inner] < area[outer]], outer[area[inner] < area[outer]]
+    inside = shapely.area(shapely.intersection(filled[inner], filled[outer])) > 0.8 * area[inner]
+    inner, outer = inner[inside], outer[inside]
+    count = np.bincount(outer, minlength=len(shapes))
+    cover = np.bincount(outer, shapely.area(shapes[inner]), minlength=len(shapes)) / area
+    container = (count >= 4) | (cover > 0.6)
+    container[outer[container[inner]]] = True
+    if container.any():
+        findings.append(note("outlines-dropped", count=int(container.sum())))
+    hosts = np.flatnonzero((count > 0) & ~container)
+    if len(hosts):
+        at = shapely.point_on_surface(shapes[hosts[0]]).coords[0]
+        findings.append(warning("lot-islands", at=at, count=len(hosts)))
+    for host in hosts:
+        shapes[host] = shapes[host].difference(shapely.union_all(shapes[inner[outer == host]]))
+    return [
+        Outline(shape, outline.stroke)
+        for shape, outline, drop in zip(shapes, outlines, container, strict=True)
+        if not drop and not shape.is_empty
+    ]
+
+
+def _overlaps(lots: list[Outline], place: Place) -> list[Finding]:
+    shapes = _shapes(lots)
+    one, other, shared = _shared_areas(shapes)
+    area = shapely.area(shapes)
+    bad = shared > 0.1 * np.minimum(area[one], area[other])
+    involved = len({*one[bad], *other[bad]})
+    if involved > max(10, 0.3 * len(lots)):
+        raise InputError("overlapping-lots", place, count=involved, total=len(lots))
+    if not involved:
+        return []
+    at = shapely.point_on_surface(shapes[one[bad][0]]).coords[0]
+    return [warning("lots-overlap", at=at, count=involved, east=at[0], north=at[1])]

@@ -1,0 +1,194 @@
+"""Which column of a point table is which: from the header, the setting, or the data's shape."""
+
+import functools
+import operator
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from aquagis.errors import InputError, Place
+from aquagis.ingest.numbers import is_number
+from aquagis.ingest.text import plain
+
+__all__ = ["Columns", "columns_from_header", "columns_from_order", "columns_from_shape"]
+
+_UNITS = {
+    "m": "m|mts?|metros?|meters?|metres?|msnm|m s n m",
+    "us-ft": "us ?ft|ftus|us survey f(?:ee|oo)t|sft",
+    "ft": "ft|feet|foot|pies|pes",
+    "mm": "mm",
+    "cm": "cm",
+}
+# Pairs of headings, each as (easting, northing). Those that name a direction come first.
+_PAIRS = {
+    "named": (r"east|eastings?|este|leste|estes", r"north|northings?|norte|nortes"),
+    "letters": ("e", "n"),
+    "axes": ("x", "y"),
+    "degrees": (r"lon|long|lng|longitud|longitude", r"lat|latitud|latitude"),
+}
+_ELEVATION = (
+    r"z|cotas?|elev|elevation|elevacion|elevacao|altitud|altitude|nivel|level|rl|msnm",
+    r"h|alt|altura|height|el",
+)
+_NUMBER = (
+    r"p|pt|pto|ptos|pnt|puntos?|pontos?|points?|pid|vertices?",
+    r"id|no|nro|num|numero|number|n|item",
+    r"name|nombre|nome|est|estacion|estacao|station",
+)
+_CODE = (
+    r"d|desc|descr|descrip|descripcion|descricao|description|cod|code|codigo|detalle",
+    r"ref|referencia|obs|observacion|observaciones|observacao|remarks?|comment|tipo",
+)
+_NOT_A_POSITION = re.compile(
+    r"\b(sigma|sd|std|rms|error|err|desv|precision|delta|dif|d|instrumento|instrument|prisma"
+    r"|prism|antena|antenna|baston|target)\b"
+)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Positions in a row. `firm` is false where easting and northing may be the other way round."""
+
+    easting: int
+    northing: int
+    elevation: int
+    number: int | None = None
+    code: int | None = None
+    firm: bool = False
+    degrees: bool = False
+    units: str | None = None
+    elevation_units: str | None = None
+
+    @property
+    def order(self) -> str:
+        """The logical order, such as PNEZD."""
+        letters = {"E": self.easting, "N": self.northing, "Z": self.elevation}
+        middle = "".join(sorted(letters, key=letters.__getitem__))
+        return "P" * (self.number is not None) + middle + "D" * (self.code is not None)
+
+    def swapped(self) -> "Columns":
+        return replace(self, easting=self.northing, northing=self.easting)
+
+
+def columns_from_order(order: str, place: Place) -> Columns:
+    """Read an order such as PENZD. X and Y stand for E and N, and ``_`` skips a column."""
+    letters = order.strip().upper().replace("X", "E").replace("Y", "N")
+    counts = [letters.count(letter) for letter in "ENZPD"]
+    if set(letters) - set("PNEZD_") or counts[:3] != [1, 1, 1] or max(counts) > 1:
+        raise InputError("bad-order", place, order=order)
+    number, code = (letters.index(c) if c in letters else None for c in "PD")
+    east, north, level = (letters.index(letter) for letter in "ENZ")
+    return Columns(east, north, level, number, code, firm=True)
+
+
+def _heading(cell: str) -> tuple[str, str | None]:
+    """Split a heading into its name and its unit."""
+    name = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell))
+    name = re.sub(r"\b(coord|utm)(?=[xyzen]\b)|\b([xyzen])(?=coord|utm)", r"\1\2 ", name)
+    for unit, spellings in _UNITS.items():
+        if match := re.search(rf" ({spellings})$", name):
+            return name[: match.start()], unit
+    return name, None
+
+
+def _matching(names: Sequence[str], words: str, among: Sequence[int]) -> list[int]:
+    return [n for n in among if re.search(rf"\b({words})\b", names[n])]
+
+
+def _best(names: Sequence[str], tiers: Sequence[str], among: Sequence[int]) -> list[int]:
+    """Return the headings of the first tier that has any: whole ones, else those that hold it."""
+    for words in tiers:
+        whole = [n for n in among if re.fullmatch(words, names[n])]
+        if found := whole or _matching(names, words, among):
+            return found
+    return []
+
+
+def columns_from_header(row: Sequence[str], place: Place, *, ask: bool = True) -> Columns | None:
+    """Return the columns that a row names, or None if it is not a header.
+
+    Where several could be the coordinates it refuses, or with `ask` false returns None.
+    """
+    names, units = zip(*map(_heading, row), strict=True)
+    usable = [n for n, name in enumerate(names) if not _NOT_A_POSITION.search(name)]
+    pairs = {
+        kind: (_matching(names, east, usable), _matching(names, north, usable))
+        for kind, (east, north) in _PAIRS.items()
+    }
+    pairs = {kind: pair for kind, pair in pairs.items() if all(pair) and pair[0] != pair[1]}
+    if not pairs:
+        return None
+    kind, (east, north) = next(iter(pairs.items()))
+    if kind == "letters" and len(north) == 2 and north[0] == 0:
+        north = north[1:]  # the first N is the point's number
+    level = _best(names, _ELEVATION, [n for n in usable if n not in east + north])
+    rivals = {
+        n
+        for k, pair in pairs.items()
+        if k not in (kind, "degrees")
+        for n in functools.reduce(operator.iadd, pair, [])
+    }
+    rivals -= {0} if kind == "named" and len(rivals - {*east, *north}) == 1 else set()
+    if len(east) > 1 or len(north) > 1 or len(level) > 1 or len(rivals - {*east, *north}) > 1:
+        if not ask:
+            return None
+        doubtful = sorted({*east, *north, *level, *rivals})
+        raise InputError("several-columns", place, columns=[row[n].strip() for n in doubtful])
+    if not level:
+        if not ask:
+            return None
+        raise InputError("no-elevation-column", place)
+    rest = [n for n in range(len(names)) if n not in (east[0], north[0], level[0])]
+    code = next(iter(_best(names, _CODE, rest)), None)
+    rest = [n for n in rest if n != code]
+    numbers = _best(names, _NUMBER, rest)
+    numbers.sort(key=lambda n: not _matching(names, "|".join(_NUMBER[1:]), [n]))
+    number = next(iter(numbers), 0 if 0 in rest and names[0] else None)
+    if code is None and number is not None:
+        code = next((n for n in _best(names, _NUMBER[2:], rest) if n != number), None)
+    return Columns(
+        east[0],
+        north[0],
+        level[0],
+        number,
+        code,
+        firm=kind != "axes",
+        degrees=kind == "degrees",
+        units=units[east[0]] or units[north[0]],
+        elevation_units=units[level[0]],
+    )
+
+
+def columns_from_shape(rows: Sequence[Sequence[str]], place: Place) -> Columns:
+    """Find three columns of coordinates in rows with no header, taken as N, E, Z."""
+    width = max(map(len, rows))
+    cells = [[row[n] for row in rows if n < len(row) and row[n]] for n in range(width)]
+    filled = [n for n in range(width) if cells[n]]
+    numeric = [n for n in filled if sum(map(is_number, cells[n])) > 0.6 * len(rows)]
+    whole = [n for n in numeric if sum(c.isdigit() for c in cells[n]) > 0.9 * len(cells[n])]
+    first = filled[0]
+    counts_up = first in whole and _counts_up(cells[first])
+    measures = [n for n in numeric if n not in whole]
+    leads = first in whole and len(numeric) > 3
+    # A column of names may be mostly numbers, with a BM-1 here and there.
+    named = first in numeric and len(numeric) > 3 and not all(map(is_number, cells[first]))
+    has_number = first not in numeric or counts_up or leads or named
+    candidates = [n for n in numeric if n != first or not has_number]
+    if len(candidates) < 3:
+        raise InputError("no-elevation-column", place)
+    chosen = candidates[:3]
+    extra = candidates[3:]
+    if extra and (set(extra) & set(measures) or len(set(chosen[:2]) & set(measures)) < 2):
+        # Whole-metre coordinates may still be followed by one numeric code.
+        if len(extra) > 1 or set(extra) & set(measures):
+            columns = [f"{n + 1} ({cells[n][0]})" for n in candidates]
+            raise InputError("several-columns", place, columns=columns)
+    after = [n for n in filled if n > chosen[2]]
+    between = [n for n in filled if first < n < chosen[0]]
+    code = next(iter(after + between), None)
+    return Columns(chosen[1], chosen[0], chosen[2], first if has_number else None, code)
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    values = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
+    return len(values) > 2 and values == list(range(1, len(values) + 1))

@@ -1,0 +1,130 @@
+"""Delimited text and workbooks, as rows of cells that remember their line numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from aquagis.errors import InputError, Place, suggestion
+from aquagis.ingest.numbers import is_number
+from aquagis.ingest.text import read_bytes, read_text
+from aquagis.limits import check_limit
+
+__all__ = ["WORKBOOK_SUFFIXES", "Table", "count_numbers", "read_table", "sample"]
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows that are not blank. Cells may still have spaces around them."""
+
+    place: Place
+    rows: list[list[str]]
+    lines: list[int]
+    delimiter: str  # empty for a workbook
+    other_sheets: tuple[str, ...] = ()  # those that hold numbers too and were not read
+
+
+def sample(rows: Sequence[list[str]], size: int = 400) -> list[list[str]]:
+    """Return trimmed rows spread evenly over a table."""
+    return [[cell.strip() for cell in row] for row in rows[:: max(1, len(rows) // size)]]
+
+
+def count_numbers(row: Sequence[str]) -> int:
+    return sum(is_number(cell.strip()) for cell in row)
+
+
+def read_table(path: Path, *, numbers: int = 3, sheet: str | None = None) -> Table:
+    """Read a table whose data rows hold at least `numbers` numbers, which reveals the delimiter."""
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return _read_workbook(path, numbers, sheet)
+    text = read_text(path)
+    lines = text.split("\n")
+    check_limit("points", len(lines), Place(path))
+    if re.fullmatch(r'"?sep=."?', lines[0].strip(" "), flags=re.IGNORECASE):  # Excel's hint
+        lines[0] = ""
+    numbered = [n for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\u00a0\x1a')]
+    lines = [lines[n - 1] for n in numbered]
+    probe = lines[:: max(1, len(lines) // 200)]
+    delimiter = max(
+        _DELIMITERS,
+        key=lambda d: sum(count_numbers(_split(line, d)) >= numbers for line in probe),
+    )
+    if '"' not in text:
+        mark = None if delimiter == " " else delimiter
+        return Table(Place(path), [line.split(mark) for line in lines], numbered, delimiter)
+    lines, numbered = _join_quoted_breaks(lines, numbered, delimiter, numbers)
+    return Table(Place(path), [_split(line, delimiter) for line in lines], numbered, delimiter)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [quoted or bare for quoted, bare in _WORD.findall(line)]
+    if '"' not in line:
+        return line.split(delimiter)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return line.split(delimiter)
+
+
+def _join_quoted_breaks(
+    lines: list[str], numbered: list[int], delimiter: str, numbers: int
+) -> tuple[list[str], list[int]]:
+    """Rejoin cells that hold a line break, but never let a stray inch mark swallow a row."""
+    joined: list[str] = []
+    starts: list[int] = []
+    for line, number in zip(lines, numbered, strict=True):
+        last = joined[-1] if joined else ""
+        if last.count('"') % 2 and f'{delimiter}"' in delimiter + last:
+            complete = count_numbers(_split(last, delimiter)) >= numbers
+            if not complete or count_numbers(line.split(delimiter)) < numbers:
+                joined[-1] = f"{last} {line}"
+                continue
+        joined.append(line)
+        starts.append(number)
+    return joined, starts
+
+
+def _read_workbook(path: Path, numbers: int, sheet: str | None) -> Table:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
+        if sheet is not None and sheet not in book.sheet_names:
+            hint = suggestion(sheet, book.sheet_names)
+            raise InputError("unknown-sheet", Place(path), name=sheet, hint=hint)
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in ([sheet] if sheet else book.sheet_names)
+        }
+    except CalamineError as fault:
+        raise InputError("bad-workbook", Place(path), detail=str(fault)) from None
+    texts = {
+        name: [[_cell(value) for value in row] for row in rows] for name, rows in sheets.items()
+    }
+    filled = [
+        name
+        for name, rows in texts.items()
+        if any(count_numbers(row) >= numbers for row in sample(rows))
+    ]
+    chosen = next(iter(filled or texts), "")
+    rows = texts.get(chosen, [])
+    lines = [n for n, row in enumerate(rows, 1) if any(row)]
+    place = Place(path, key=chosen if len(texts) > 1 else "")
+    return Table(place, [rows[n - 1] for n in lines], lines, "", tuple(filled[1:]))
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value).strip()
+    if value.is_integer():
+        return str(int(value))
+    text = repr(value)
+    # A true number must never be mistaken for grouped thousands, as 1.234 could be.
+    return text + "0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text

@@ -1,0 +1,1 @@
+"""The ground: surfaces, contours, rasters, profiles and sections."""

@@ -1,0 +1,165 @@
+"""A triangulated surface. It has no elevation outside its triangles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from aquagis.arrays import Array, expand
+
+__all__ = ["Tin", "signed_areas"]
+
+_ON_EDGE = 1e-6  # metres; UTM coordinates carry about 1e-9
+
+
+def signed_areas(xyz: Array, faces: Array) -> Array:
+    x, y = xyz[:, 0][faces], xyz[:, 1][faces]
+    dx, dy = x[:, 1:] - x[:, :1], y[:, 1:] - y[:, :1]
+    return (dx[:, 0] * dy[:, 1] - dx[:, 1] * dy[:, 0]) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Tin:
+    """Vertices as (easting, northing, elevation), and anticlockwise triangles of their indices.
+
+    Edge k of a triangle runs from its corner k to the next.
+    """
+
+    xyz: Array
+    faces: Array
+    coarse: bool = False  # from a raster, not from a survey
+
+    @classmethod
+    def of(cls, xyz: Array, faces: Array, *, coarse: bool = False) -> "Tin":
+        """Return a surface from triangles wound either way, without those that have no area."""
+        area = signed_areas(xyz, faces)
+        faces = np.where((area < 0)[:, None], faces[:, ::-1], faces)
+        return cls(xyz, faces[np.abs(area) > 1e-9], coarse)
+
+    @property
+    def area(self) -> float:
+        return float(signed_areas(self.xyz, self.faces).sum())
+
+    @cached_property
+    def edge_lengths(self) -> Array:
+        x, y = self.xyz[:, 0][self.faces], self.xyz[:, 1][self.faces]
+        return np.sqrt((np.roll(x, -1, axis=1) - x) ** 2 + (np.roll(y, -1, axis=1) - y) ** 2)
+
+    @cached_property
+    def neighbours(self) -> Array:
+        """The triangle across each edge, or -1."""
+        start, end = self.faces.astype(np.int64), np.roll(self.faces, -1, axis=1)
+        keys = (np.minimum(start, end) * len(self.xyz) + np.maximum(start, end)).ravel()
+        order = np.argsort(keys)
+        pair = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
+        one, other = order[pair], order[pair + 1]
+        facing = start.ravel()[one] == end.ravel()[other]  # not so where given faces overlap
+        across = np.full(len(keys), -1, dtype=np.int32)
+        across[one[facing]], across[other[facing]] = other[facing] // 3, one[facing] // 3
+        return across.reshape(-1, 3)
+
+    @cached_property
+    def outline(self) -> Any:
+        """The area that the surface covers, as a shapely geometry."""
+        import shapely
+
+        face, edge = np.nonzero(self.neighbours < 0)
+        ends = np.column_stack([self.faces[face, edge], self.faces[face, (edge + 1) % 3]])
+        rim = shapely.node(shapely.multilinestrings(shapely.linestrings(self.xyz[ends, :2])))
+        pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(rim)))
+        inside = np.isfinite(
+            self.elevation(shapely.get_coordinates(shapely.point_on_surface(pieces)))
+        )
+        return shapely.union_all(pieces[inside])
+
+    def keeping(self, keep: Array) -> "Tin":
+        kept = Tin(self.xyz, self.faces[keep], self.coarse)
+        if "neighbours" in vars(self):  # renumbering is much cheaper than matching edges again
+            number = np.append(np.where(keep, np.cumsum(keep, dtype=np.int32) - 1, -1), -1)
+            vars(kept)["neighbours"] = number[self.neighbours[keep]]
+        return kept
+
+    def elevation(self, xy: Array) -> Array:
+        """Return the elevation at each position, or NaN off the surface."""
+        xy = np.asarray(xy, dtype=float).reshape(-1, 2)
+        result = np.full(len(xy), np.nan)
+        for start in range(0, len(xy), 20_000):
+            part = xy[start : start + 20_000]
+            point, face = self._index.candidates(part, part)
+            sides = self._sides(face, part[point])
+            inside = (sides >= -_ON_EDGE * self.edge_lengths[face]).all(axis=1)
+            weights = np.roll(sides[inside], -1, axis=1).clip(min=0)
+            levels = self.xyz[:, 2][self.faces[face[inside]]]
+            result[start + point[inside]] = (weights * levels).sum(axis=1) / weights.sum(axis=1)
+        return result
+
+    def crossings(self, starts: Array, ends: Array) -> tuple[Array, Array]:
+        """Return the segments that meet triangle edges, and at what fraction of their length."""
+        pieces = (
+            np.ceil(np.hypot(*(ends - starts).T) / self._index.cell).astype(int).clip(1, 100_000)
+        )
+        segment, rank = expand(pieces)
+        step = (ends - starts)[segment] / pieces[segment, None]
+        near = starts[segment] + step * rank[:, None]
+        piece, face = self._index.candidates(
+            np.minimum(near, near + step), np.maximum(near, near + step)
+        )
+        segment, face = np.divmod(
+            np.unique(segment[piece] * len(self.faces) + face), len(self.faces)
+        )
+        first, last = self._sides(face, starts[segment]), self._sides(face, ends[segment])
+        slack = _ON_EDGE * self.edge_lengths[face]
+        along = (np.abs(first) <= slack) & (np.abs(last) <= slack)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            cut = first / (first - last)
+        enter = np.where((first < last) & ~along, cut, 0).max(axis=1).clip(min=0)
+        leave = np.where((first > last) & ~along, cut, 1).min(axis=1).clip(max=1)
+        hit = (enter <= leave) & ~((first < -slack) & (last < -slack)).any(axis=1)
+        return np.tile(segment[hit], 2), np.concatenate([enter[hit], leave[hit]])
+
+    def _sides(self, face: Array, xy: Array) -> Array:
+        """Return twice the area that a point makes with each edge: positive on the inner side."""
+        x = self.xyz[:, 0][self.faces[face]] - xy[:, :1]
+        y = self.xyz[:, 1][self.faces[face]] - xy[:, 1:]
+        return x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)
+
+    @cached_property
+    def _index(self) -> "_GridIndex":
+        corners = self.xyz[:, :2][self.faces]
+        return _GridIndex(corners.min(axis=1) - _ON_EDGE, corners.max(axis=1) + _ON_EDGE)
+
+
+class _GridIndex:
+    """Boxes filed by the square cells that they touch."""
+
+    def __init__(self, low: Array, high: Array) -> None:
+        self.origin = low.min(axis=0)
+        extent = high.max(axis=0) - self.origin
+        self.cell = max(float(np.median((high - low).max(axis=1))), extent.max() / 1e5)
+        # Long thin triangles touch many cells; coarsen until the index stays small.
+        while ((high - low) / self.cell + 1).prod(axis=1).sum() > 8 * len(low) + 100_000:
+            self.cell *= 1.5
+        self.shape = (extent // self.cell).astype(np.int64) + 1
+        box, keys = self._cells(low, high)
+        order = np.argsort(keys, kind="stable")
+        self.keys, self.boxes = keys[order], box[order]
+
+    def _cells(self, low: Array, high: Array) -> tuple[Array, Array]:
+        first, last = (
+            np.nan_to_num((corner - self.origin) / self.cell)
+            .clip(0, self.shape - 1)
+            .astype(np.int64)
+            for corner in (low, high)
+        )
+        span = last - first + 1
+        box, rank = expand(span.prod(axis=1))
+        row, column = np.divmod(rank, span[box, 0])
+        return box, (first[box, 1] + row) * self.shape[0] + first[box, 0] + column
+
+    def candidates(self, low: Array, high: Array) -> tuple[Array, Array]:
+        """Return pairs of a query box and a filed box that share a cell."""
+        query, keys = self._cells(low, high)
+        first = np.searchsorted(self.keys, keys)
+        owner, rank = expand(np.searchsorted(self.keys, keys, side="right") - first)
+        return query[owner], self.boxes[first[owner] + rank]

@@ -1,0 +1,1 @@
+"""Water, friction laws, the network and its solvers. Everything is in SI units."""

@@ -1,0 +1,1 @@
+"""The pipeline file's schema. Each key is declared once, with its unit, bounds and default."""

@@ -1,0 +1,1 @@
+"""Demand, pressure control, pumps, sizing, fittings, and the checks against the standard."""

@@ -1,0 +1,152 @@
+"""Air valves, wash-outs and isolation valves: where they are needed, and nowhere else."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from aquagis.design.model import Model
+
+__all__ = ["Spot", "air_and_drain_spots", "isolation_spots"]
+
+_VENTED = 15.0  # a tap this near a summit lets its air out
+_OFF_THE_TEE = 2.0
+
+
+@dataclass(frozen=True)
+class Spot:
+    kind: str
+    pipe: int
+    station: float
+
+
+def air_and_drain_spots(model: Model) -> list[Spot]:
+    system, rules = model.system, model.basis.rules
+    level = [node.ground for node in system.nodes]
+    where: list[tuple[int, float]] = [(-1, 0.0)] * len(level)
+    edges = []
+    for n, pipe in enumerate(system.pipes):
+        if pipe.closed:
+            continue
+        where[pipe.start], where[pipe.end] = (n, 0.0), (n, pipe.profile.length)
+        turning = np.flatnonzero(np.diff(np.sign(np.diff(pipe.levels)))) + 1
+        chain = [pipe.start, *range(len(level), len(level) + len(turning)), pipe.end]
+        level += pipe.levels[turning].tolist()
+        where += [(n, station) for station in pipe.profile.stations[turning].tolist()]
+        edges += itertools.pairwise(chain)
+    # Air leaves, and water drains, wherever a pipe meets a structure.
+    open_ends = {
+        n
+        for n, node in enumerate(system.nodes)
+        if node.kind != "junction" or node.feeds is not None
+    }
+    open_ends |= {node for device in system.devices for node in (device.start, device.end)}
+    spots = []
+    for vertex in _prominent(np.array(level), edges, open_ends, rules.valve_prominence_m):
+        index, station = where[vertex]
+        pipes = system.around[vertex] if vertex < len(system.nodes) else [index]
+        at = system.pipes[index].profile.alignment.position(station)
+        taps = [s.tap for n in pipes if n < len(system.pipes) for s in system.pipes[n].services]
+        if not any(np.hypot(*(at - tap)) < _VENTED for tap in taps):
+            spots.append(Spot("air-valve", index, station))
+    dead_ends = {
+        n
+        for n, links in enumerate(system.around)
+        if n not in open_ends and sum(not model.network.closed[link] for link in links) == 1
+    }
+    lows = _prominent(-np.array(level), edges, open_ends | dead_ends, rules.valve_prominence_m)
+    spots += [Spot("wash-out", *where[vertex]) for vertex in sorted({*lows, *dead_ends})]
+    return spots + _spacing_valves(model, spots)
+
+
+def _prominent(
+    level: np.ndarray, edges: list[tuple[int, int]], outlets: set[int], least: float
+) -> list[int]:
+    """Return the summits that stand `least` above the pass to any higher summit or outlet.
+
+    An outlet, itself on the ground, takes over any summit that it reaches without a dip.
+    """
+    parent = list(range(len(level)))
+    vented = [vertex in outlets for vertex in parent]
+
+    def top(vertex: int) -> int:
+        while parent[vertex] != vertex:
+            parent[vertex] = parent[parent[vertex]]
+            vertex = parent[vertex]
+        return vertex
+
+    found = []
+    for one, other in sorted(edges, key=lambda edge: -min(level[edge[0]], level[edge[1]])):
+        saddle = min(level[one], level[other])
+        lower, higher = sorted((top(one), top(other)), key=lambda v: (level[v], vented[v], v))
+        if lower == higher:
+            continue
+        for summit in (lower, higher) if vented[lower] else (lower,):
+            if not vented[summit] and level[summit] - saddle >= least:
+                found.append(summit)
+                vented[summit] = True
+        parent[lower] = higher
+        vented[higher] |= vented[lower] and level[higher] - saddle < least
+    return sorted(found)
+
+
+def _spacing_valves(model: Model, placed: list[Spot]) -> list[Spot]:
+    """Add air valves along mains that run far with no summit."""
+    spacing, system = model.basis.rules.air_valve_spacing_m, model.system
+    since, spots = dict[int, float](), []
+    for node in model.forest.order:
+        link = int(model.forest.link[node])
+        if 0 <= link < len(system.pipes) and (pipe := system.pipes[link]).role != "network":
+            last = -since.get(pipe.start, 0.0)
+            own = sorted(
+                spot.station for spot in placed if spot.pipe == link and spot.kind == "air-valve"
+            )
+            for n, station in enumerate([*own, pipe.profile.length]):
+                while station - last > spacing:
+                    last += spacing
+                    spots.append(Spot("air-valve", link, last))
+                last = station if n < len(own) else last
+            since[node] = pipe.profile.length - last
+    return spots
+
+
+def isolation_spots(model: Model) -> list[Spot]:
+    """Put a gate valve at every outlet, and round sectors that hold no more pipe than the limit."""
+    system, limit = model.system, model.basis.rules.isolation_spacing_m
+    outlets = {*system.surfaces, *(device.end for device in system.devices)}
+    sector: dict[int, int] = {}
+    lengths: list[float] = []
+    spots = [
+        Spot("boundary-valve", n, p.profile.length / 2)
+        for n, p in enumerate(system.pipes)
+        if p.closed
+    ]
+
+    def valve(index: int, node: int) -> None:
+        pipe = system.pipes[index]
+        offset = min(_OFF_THE_TEE, pipe.profile.length / 2)
+        if not pipe.existing:
+            spots.append(
+                Spot(
+                    "gate-valve",
+                    index,
+                    offset if node == pipe.start else pipe.profile.length - offset,
+                )
+            )
+
+    seen: set[int] = set()
+    for node in model.forest.order:
+        for index in system.around[node]:
+            if index >= len(system.pipes) or index in seen or (pipe := system.pipes[index]).closed:
+                continue
+            seen.add(index)
+            own, counted = sector.get(node), pipe.length * (pipe.role == "network")
+            if own is None or node in outlets or 0 < lengths[own] > limit - counted:
+                valve(index, node)
+                own = len(lengths)
+                lengths.append(0.0)
+            lengths[own] += counted
+            other = pipe.start + pipe.end - node
+            if sector.setdefault(other, own) != own:
+                valve(index, other)
+    return spots

@@ -1,0 +1,49 @@
+"""A site for a tank whose position the user left open."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from aquagis.arrays import XY, Array, as_xy
+from aquagis.terrain.grid import empty_grid
+from aquagis.terrain.ground import Ground
+
+__all__ = ["suggest_tank"]
+
+_CELLS = 40_000
+_FALL = 0.004  # the flattest gravity main worth building
+_FRICTION = 0.005  # head allowed per metre of the way to the farthest lot
+_TOWER = 60.0  # metres of pipe that one metre of tower is worth
+_ROOM = 4.0
+
+
+def suggest_tank(
+    ground: Ground, area: Any, lots: Array, sources: Array, *, pressure: float, height: float | None
+) -> tuple[XY, float]:
+    """Return the nearest site high enough for the lots and, if it can be, low enough for gravity.
+
+    `lots` and `sources` are rows of (easting, northing, level). With no `height` given, the tank
+    is raised on a tower where no ground is high enough.
+    """
+    roomy = area.buffer(-_ROOM)
+    roomy = area if roomy.is_empty else roomy
+    xy = empty_grid(
+        roomy.bounds, max(2.0, math.sqrt(roomy.envelope.area / _CELLS))
+    ).centres.reshape(-1, 2)
+    xy = np.vstack([xy[shapely.contains_xy(roomy, *xy.T)], roomy.representative_point().coords[0]])
+    level = ground.elevation(xy)
+    highest = lots[lots[:, 2].argmax()]
+    needed = highest[2] + pressure + 2 + _FRICTION * np.hypot(*(xy - highest[:2]).T)
+    short = needed - level - (height or 0)
+    tower = np.where(short > 0, np.ceil(short), 0) if height is None else np.full(len(xy), height)
+    cost = KDTree(lots[:, :2]).query(xy)[0] + 0.5 * np.hypot(*(xy - lots[:, :2].mean(axis=0)).T)
+    cost += np.where(short > 0, 1000 + (_TOWER if height is None else 1e4) * short, -5 * short)
+    for source in sources:
+        distance = np.hypot(*(xy - source[:2]).T)
+        lift = level + tower + 3 + _FALL * distance - source[2]
+        cost += 0.5 * distance + np.where(lift > 0, 5000 + 10 * lift, 0)
+    best = int(np.nanargmin(cost))
+    return as_xy(xy[best]), float(tower[best])

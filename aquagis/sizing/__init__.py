@@ -1,0 +1,1 @@
+"""Least-cost choice of pipes for a given layout. It knows networks, not maps."""

@@ -1,0 +1,1 @@
+"""Quantities, budget, schedule, tariff and the environmental matrix."""

@@ -1,0 +1,105 @@
+"""Quantities times prices, by chapter, with overhead, profit and tax."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from aquagis.costs.prices import Price, PriceList
+from aquagis.settings.dossier import Costs
+from aquagis.standards.catalog import Product
+
+__all__ = ["CHAPTERS", "Budget", "Line", "Quantity", "price_quantities"]
+
+CHAPTERS = ("preliminaries", "earthworks", "pipes", "fittings", "services", "structures")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    chapter: str
+    code: str
+    unit: str
+    amount: float
+    size: str = ""
+    product: Product | None = None  # a pipe, priced by the catalogue
+
+
+@dataclass(frozen=True)
+class Line:
+    item: Quantity
+    price: Price
+
+    @property
+    def amount(self) -> float | None:
+        return None if self.price.value is None else self.item.amount * self.price.value
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Unpriced lines are in no total."""
+
+    lines: tuple[Line, ...]
+    settings: Costs
+    currency: str = ""
+
+    @property
+    def chapters(self) -> list[str]:
+        present = dict.fromkeys(line.item.chapter for line in self.lines)
+        return [name for name in CHAPTERS if name in present] + [
+            name for name in present if name not in CHAPTERS
+        ]
+
+    @property
+    def unpriced(self) -> list[Line]:
+        return [line for line in self.lines if line.amount is None]
+
+    @property
+    def illustrative(self) -> bool:
+        return any(line.price.illustrative for line in self.lines)
+
+    def of_chapter(self, chapter: str) -> float:
+        return sum(line.amount or 0 for line in self.lines if line.item.chapter == chapter)
+
+    @property
+    def direct(self) -> float:
+        return sum(line.amount or 0 for line in self.lines)
+
+    @property
+    def overhead(self) -> float:
+        return self.direct * self.settings.overhead_percent / 100
+
+    @property
+    def profit(self) -> float:
+        return self.direct * self.settings.profit_percent / 100
+
+    @property
+    def subtotal(self) -> float:
+        return self.direct + self.overhead + self.profit
+
+    @property
+    def tax(self) -> float:
+        return self.subtotal * self.settings.tax_percent / 100
+
+    @property
+    def total(self) -> float:
+        return self.subtotal + self.tax
+
+
+def price_quantities(
+    quantities: Sequence[Quantity], prices: PriceList, settings: Costs, currency: str = ""
+) -> Budget:
+    """Price the take-off, and add the items to which the price file gives a quantity."""
+    lines = []
+    for item in quantities:
+        if item.product:
+            illustrative = item.product.price_source == "illustrative"
+            lines.append(Line(item, Price(item.product.price or None, illustrative=illustrative)))
+        else:
+            lines.append(Line(item, prices.find(item.code, item.size)))
+    for (code, size), price in prices.entries.items():
+        if price.quantity:
+            lines.append(
+                Line(
+                    Quantity(price.chapter or "other", code, price.unit, price.quantity, size),
+                    price,
+                )
+            )
+    return Budget(tuple(lines), settings, prices.currency or currency)

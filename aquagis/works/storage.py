@@ -1,0 +1,68 @@
+"""How much a tank must hold, and its dimensions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aquagis.settings.dossier import Works
+from aquagis.works.worksheet import Worksheet
+
+__all__ = ["mass_curve_share", "storage"]
+
+
+def mass_curve_share(hourly: Sequence[float], inflow_hours: float, starts: float) -> float:
+    """Return the swing of the stored volume over a day, as a share of the day's water.
+
+    >>> round(mass_curve_share([1] * 24, 8, 6), 4)
+    0.6667
+    """
+    times = np.union1d(np.arange(25), [(starts + inflow_hours) % 24])
+    drawn = np.interp(times, np.arange(25), np.append(0, np.cumsum(hourly)) / (sum(hourly) or 1))
+    supplied = (
+        sum((times - first).clip(0, inflow_hours) for first in (starts - 24, starts)) / inflow_hours
+    )
+    return float(np.ptp(supplied - drawn))
+
+
+def storage(
+    settings: Works,
+    *,
+    mean_lps: float,
+    peak_day_factor: float,
+    depth: float,
+    pumping_hours: float | None = None,
+    sump_lps: float = 0.0,
+    volume: float | None = None,
+) -> Worksheet:
+    """`mean_lps` is what the tank distributes; `sump_lps` the peak-day flow pumped out of it."""
+    sheet = Worksheet("storage", "Guerra (2015); Batres (2022)")
+    sheet.given("Qm", mean_lps, "L/s", "mean-flow")
+    if settings.hourly_demand:
+        share = mass_curve_share(
+            settings.hourly_demand, pumping_hours or 24, settings.pumping_starts
+        )
+        sheet.given("s", share, "", "mass-curve")
+        sheet.given("K1", peak_day_factor, "", "peak-day-factor")
+        sheet.let("Vr = s * K1 * Qm * 86.4", "m³", "regulation")
+    else:
+        sheet.given(
+            "s",
+            (settings.pumped_storage_percent if pumping_hours else settings.storage_percent) / 100,
+            "",
+            "storage-share",
+        )
+        sheet.let("Vr = s * Qm * 86.4", "m³", "regulation")
+    sheet.given("Vi", settings.fire_m3 * (mean_lps > 0), "m³", "fire-volume")
+    sheet.let(f"Ve = {settings.reserve_percent / 100:g} * Qm * 86.4", "m³", "reserve-volume")
+    sheet.given("Qb", sump_lps, "L/s", "pumped-out")
+    sheet.let("Vb = Qb * 86.4", "m³", "sump-volume")
+    sheet.let("Vn = Vr + Vi + Ve + Vb", "m³", "needed-volume")
+    if volume is None:
+        sheet.let(f"V = max(1, ceil(Vn, {settings.volume_step_m3:g}))", "m³", "adopted-volume")
+    else:
+        sheet.given("V", volume, "m³", "adopted-volume")
+    sheet.given("h", depth, "m", "water-depth")
+    sheet.let("b = ceil(sqrt(V / h), 0.05)", "m", "inner-side")
+    sheet.let("Ht = h + 0.30", "m", "inner-height")
+    sheet.check("V >= Vn", "m³", "adopted-volume")
+    return sheet

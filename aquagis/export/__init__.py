@@ -1,0 +1,1 @@
+"""Writers of drawings, maps, GIS files and reports."""

@@ -1,0 +1,55 @@
+"""Layers, with their colours, weights and line types. Every sheet must read in monochrome."""
+
+from typing import NamedTuple
+
+__all__ = ["DASHES", "PENS", "Pen"]
+
+
+class Pen(NamedTuple):
+    index: int  # AutoCAD's colour number
+    colour: str  # as plotted
+    weight: float  # mm
+    dashes: str = "Continuous"
+
+
+DASHES = {"TRAZOS": (4.0, 1.5), "TRAZO-PUNTO": (7.0, 1.2, 0.6, 1.2), "PUNTOS": (1.0, 1.0)}
+_BLACK, _GREY, _BLUE, _BROWN = "#000000", "#707070", "#0040c0", "#8a5420"
+
+PENS = {
+    "TOP-CURVA-MENOR": Pen(33, "#c4a484", 0.13),
+    "TOP-CURVA-MAESTRA": Pen(34, "#a06e3c", 0.25),
+    "TOP-CURVA-TEXTO": Pen(34, _BROWN, 0.18),
+    "TOP-PUNTO": Pen(7, _BLACK, 0.18),
+    "TOP-LIMITE": Pen(34, _BROWN, 0.18, "PUNTOS"),
+    "CAT-LOTE": Pen(8, _GREY, 0.18),
+    "CAT-LOTE-TEXTO": Pen(8, "#505050", 0.18),
+    "CAT-CALLE-TEXTO": Pen(8, "#404040", 0.18),
+    "AP-CONDUCCION": Pen(5, _BLUE, 0.7),
+    "AP-ADUCCION": Pen(5, _BLUE, 0.7),
+    "AP-RED": Pen(5, _BLUE, 0.6),
+    "AP-EXISTENTE": Pen(5, _BLUE, 0.35, "TRAZOS"),
+    "AP-REVISAR": Pen(30, "#d55e00", 0.25, "PUNTOS"),
+    "AP-CONEXION": Pen(150, "#0078b4", 0.25),
+    "AP-ACCESORIO": Pen(7, _BLACK, 0.35),
+    "AP-TUBERIA-TEXTO": Pen(5, "#002a80", 0.18),
+    "AP-NUDO-TEXTO": Pen(7, _BLACK, 0.18),
+    "AP-ZONA": Pen(202, "#7b3294", 0.35, "TRAZO-PUNTO"),
+    "AP-ISOBARA": Pen(94, "#00703c", 0.35),
+    "AP-ISOBARA-ESTATICA": Pen(94, "#00703c", 0.35),
+    "AP-ISOBARA-TEXTO": Pen(94, "#00582f", 0.18),
+    "PER-TERRENO": Pen(34, _BROWN, 0.35),
+    "PER-TUBERIA": Pen(5, _BLUE, 0.6),
+    "PER-LGH": Pen(1, "#c00000", 0.35, "TRAZOS"),
+    "PER-ESTATICA": Pen(94, "#00703c", 0.25, "TRAZO-PUNTO"),
+    "DET-CONTORNO": Pen(7, _BLACK, 0.35),
+    "DET-ACERO": Pen(1, "#c00000", 0.35),
+    "DET-AGUA": Pen(150, "#0078b4", 0.25, "TRAZOS"),
+    "DET-RELLENO": Pen(254, "#dcdcdc", 0.13),
+    "GEN-COTA": Pen(7, _BLACK, 0.18),
+    "GEN-GRILLA": Pen(9, "#bbbbbb", 0.13),
+    "GEN-EMPALME": Pen(7, _BLACK, 0.5, "TRAZO-PUNTO"),
+    "GEN-TEXTO": Pen(7, _BLACK, 0.18),
+    "GEN-MEMBRETE": Pen(7, _BLACK, 0.35),
+    "GEN-MARCO": Pen(7, _BLACK, 0.7),
+    "GEN-VENTANA": Pen(9, "#bbbbbb", 0.13),
+}

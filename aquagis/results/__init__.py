@@ -1,0 +1,1 @@
+"""What a run found, in the shape that every output reads. Exporters compute nothing."""

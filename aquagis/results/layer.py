@@ -1,0 +1,115 @@
+"""A table of features. Drawings, GIS files and the report all take their numbers from these."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from aquagis.arrays import Array
+from aquagis.findings import Findings
+from aquagis.geometry.noding import linestrings
+from aquagis.ingest.plan import Plan
+from aquagis.ingest.survey import Survey
+from aquagis.terrain.contours import Contours
+from aquagis.terrain.ground import Ground
+
+__all__ = ["Layer", "findings_layer", "layer_of", "plan_layers", "terrain_layers"]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    kind: str  # Point, LineString or MultiPolygon
+    shapes: Array
+    fields: dict[str, Array]
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def __getitem__(self, field: str) -> Array:
+        return self.fields[field]
+
+    def where(self, keep: Array) -> "Layer":
+        return Layer(
+            self.kind,
+            self.shapes[keep],
+            {name: column[keep] for name, column in self.fields.items()},
+        )
+
+    @property
+    def placed(self) -> "Layer":
+        """The features that have a position."""
+        return self.where(~shapely.is_missing(self.shapes))
+
+    def rows(self) -> Iterator[tuple[Any, dict[str, Any]]]:
+        columns = zip(*(column.tolist() for column in self.fields.values()), strict=True)
+        for shape, values in zip(self.shapes, columns, strict=True):
+            yield shape, dict(zip(self.fields, values, strict=True))
+
+
+def layer_of(
+    kind: str, shapes: Sequence[Any] | Array, fields: dict[str, tuple[type, Any]]
+) -> Layer:
+    """Return a layer from columns given as (type, values)."""
+    columns: dict[str, Array] = {}
+    for name, (of, values) in fields.items():
+        column = np.array(values, dtype=object if of is str else of)
+        columns[name] = (
+            np.where(np.isfinite(column), column, np.nan).round(7) + 0.0 if of is float else column
+        )
+    return Layer(kind, np.array(shapes, dtype=object), columns)
+
+
+def terrain_layers(survey: Survey, ground: Ground, contours: Contours) -> dict[str, Layer]:
+    lines = shapely.linestrings(contours.xy, indices=contours.owner) if len(contours) else []
+    points = {
+        "id": (str, survey.ids),
+        "elev_m": (float, survey.xyz[:, 2]),
+        "code": (str, survey.codes),
+    }
+    sources = ["raster" if tin.coarse else "survey" for tin in ground.surfaces]
+    return {
+        "points": layer_of("Point", shapely.points(survey.xyz[:, :2]), points),
+        "contours": layer_of(
+            "LineString",
+            lines,
+            {"elev_m": (float, contours.levels), "major": (bool, contours.major)},
+        ),
+        "surveyed": layer_of(
+            "MultiPolygon", [tin.outline for tin in ground.surfaces], {"source": (str, sources)}
+        ),
+    }
+
+
+def plan_layers(plan: Plan) -> dict[str, Layer]:
+    """A house with no lot is drawn as a small square, so that all lots share one layer."""
+    lots = plan.lots
+    shapes = [
+        lot.shape if lot.shape.area else lot.shape.buffer(2, cap_style="square") for lot in lots
+    ]
+    fields = {
+        "id": (str, [lot.id for lot in lots]),
+        "label": (str, [lot.label for lot in lots]),
+        "area_m2": (float, [lot.shape.area for lot in lots]),
+        "dwellings": (float, [lot.dwellings for lot in lots]),
+    }
+    names = {"name": (str, [street.name for street in plan.streets])}
+    return {
+        "lots": layer_of("MultiPolygon", shapes, fields),
+        "streets": layer_of(
+            "LineString", linestrings([street.xy for street in plan.streets]), names
+        ),
+    }
+
+
+def findings_layer(findings: Findings, language: str) -> Layer:
+    fields = {
+        "code": (str, [finding.code for finding in findings]),
+        "severity": (str, [finding.severity for finding in findings]),
+        "message": (str, [finding.message(language) for finding in findings]),
+        "remedy": (str, [finding.remedy(language) for finding in findings]),
+    }
+    return layer_of(
+        "Point", [finding.at and shapely.Point(finding.at) for finding in findings], fields
+    )

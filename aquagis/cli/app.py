@@ -1,0 +1,32 @@
+"""The list of commands. Each imports what it needs only when it runs."""
+
+import typer
+
+from aquagis.cli import calc_costs, calc_pipes, calc_works, field, models, projects
+from aquagis.cli.terminal import terminal
+
+__all__ = ["app"]
+
+
+def _group(key: str, *modules: object) -> typer.Typer:
+    words = terminal.words
+    group = typer.Typer(
+        help=words(f"help-{key}"),
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in modules:
+        for function in getattr(module, "COMMANDS"):  # noqa: B009
+            name = function.__name__.strip("_").replace("_", "-")
+            group.command(
+                name,
+                help=words(f"command-{name}"),
+                epilog=f"\b\n{(function.__doc__ or '').strip()}",
+            )(function)
+    return group
+
+
+app = _group("aquagis", projects, field, models)
+app.add_typer(_group("calc", calc_pipes, calc_works, calc_costs), name="calc")

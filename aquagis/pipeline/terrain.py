@@ -1,0 +1,84 @@
+"""From survey files to terrain, with or without a pipeline file."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS
+
+from aquagis.errors import NOWHERE, Place
+from aquagis.findings import by_severity
+from aquagis.ingest.survey import Survey, SurveyOptions
+from aquagis.ingest.survey_checks import refuse_unusable, screen_survey
+from aquagis.ingest.survey_files import exclude_points, merge_surveys, read_survey_file
+from aquagis.limits import check_limit
+from aquagis.results.layer import terrain_layers
+from aquagis.results.outcome import Outcome, Terrain
+from aquagis.terrain.contours import round_step
+from aquagis.terrain.grid import rasterise
+from aquagis.terrain.surface import SurfaceOptions, build_ground
+
+__all__ = ["make_terrain", "read_surveys", "terrain_outcome"]
+
+_MOST_LEVELS = 400
+_MOST_SEGMENTS = 3e6
+_DEM_CELLS = 1500  # along the longer side
+
+
+def read_surveys(
+    sources: Sequence[tuple[Path, SurveyOptions]],
+    crs: CRS | None,
+    *,
+    local: bool,
+    numbers: Sequence[str] = (),
+    codes: Sequence[str] = (),
+    place: Place = NOWHERE,
+) -> Survey:
+    """Read and merge files. With no `crs`, the first file that has one sets it."""
+    surveys = []
+    for path, options in sources:
+        surveys.append(read_survey_file(path, options, crs, local=local))
+        crs = surveys[-1].crs or crs
+    survey = screen_survey(exclude_points(merge_surveys(surveys), numbers, codes, place))
+    check_limit("points", len(survey.xyz), survey.place)
+    refuse_unusable(survey)
+    return survey
+
+
+def make_terrain(
+    survey: Survey, options: SurfaceOptions, *, interval: float | None, cell: float | None
+) -> Terrain:
+    ground = build_ground(survey, options)
+    (low, high), (west, south, east, north) = ground.relief, ground.bounds
+    if interval is None:
+        interval = max(1.0, round_step(max(high - low, 1) / _MOST_LEVELS))
+        if any(tin.coarse for tin in ground.surfaces):
+            climb = sum(np.ptp(tin.xyz[:, 2][tin.faces], axis=1).sum() for tin in ground.surfaces)
+            interval = max(interval, round_step(max(climb, 1) / _MOST_SEGMENTS * 10))
+    check_limit("contour-levels", (high - low) / interval, options.place)
+    cell = cell or round_step(max(max(east - west, north - south) / _DEM_CELLS, 0.1))
+    check_limit(
+        "raster-cells", math.ceil((east - west) / cell) * (north - south) / cell, options.place
+    )
+    return Terrain(
+        survey,
+        ground,
+        interval,
+        partial(rasterise, ground.surfaces, ground.bounds, cell, options.place),
+    )
+
+
+def terrain_outcome(
+    terrain: Terrain, title: str, language: str, inputs: dict[str, Path]
+) -> Outcome:
+    survey, ground = terrain.survey, terrain.ground
+    totals = {
+        "points": len(survey.xyz),
+        "triangles": sum(len(tin.faces) for tin in ground.surfaces),
+        "contour_m": terrain.interval,
+    }
+    features = terrain_layers(survey, ground, ground.contours(terrain.interval))
+    findings = by_severity([*survey.findings, *ground.findings])
+    return Outcome(title, language, survey.crs, findings, inputs, features, totals, terrain=terrain)

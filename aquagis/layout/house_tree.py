@@ -74,7 +74,7 @@ def house_tree(
     _, lines = graph.geometry()
     simple = shapely.simplify(lines, _STAND_OFF - 2)
     lines = np.where(shapely.covers(area, simple), simple, lines)
-    stubs = [np.array([point, [*point, 1.5, 0]]) for point in alone]
+    stubs = [np.array([point, np.add(point, [1.5, 0])]) for point in alone]
     return [shapely.get_coordinates(line) for line in lines] + stubs
 
 

@@ -57,7 +57,7 @@ class Tracer:
         return profile
 
     def _stub(self, at: Array) -> Profile:
-        line = Alignment.through(np.array([at, [*at, 1.0, 0], at]))
+        line = Alignment.through(np.array([at, np.add(at, [1.0, 0]), at]))
         return Profile(line, line.stations, np.repeat(self.router.ground.elevation(at), 3))
 
     def _along_drawn(self, name: str, way: Way, start: Array, goals: Array) -> Array:

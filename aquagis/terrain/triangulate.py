@@ -116,8 +116,8 @@ def lattice_tin(lattice: Array) -> Tin:
     corner = (
         np.arange(rows * columns, dtype=np.int32).reshape(rows, columns)[:-1, :-1].reshape(-1, 1)
     )
-    faces = np.vstack([[*corner, 0, columns, 1], [*corner, 1, columns, columns + 1]]).astype(
-        np.int32
-    )
+    faces = np.vstack(
+        [np.add(corner, [0, columns, 1]), np.add(corner, [1, columns, columns + 1])]
+    ).astype(np.int32)
     xyz = lattice.reshape(-1, 3)
     return Tin.of(xyz, faces[np.isfinite(xyz[:, 2][faces]).all(axis=1)], coarse=True)

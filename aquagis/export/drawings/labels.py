@@ -121,7 +121,7 @@ class Placer:
             for reach, bearing in itertools.product(_REACHES if far else _REACHES[:1], _BEARINGS):
                 way = np.array([math.cos(bearing), math.sin(bearing)])
                 x, y = at + way * (reach + clear) + half * (way / np.abs(way).max()).round(1)
-                edge = np.clip(at, [x, y] - half - _PAD, [x, y, *half, *_PAD])
+                edge = np.clip(at, [x, y] - half - _PAD, half + _PAD + np.array([x, y]))
                 leader = np.linspace(complex(*at), complex(*edge), 40)
                 crossed = (
                     self._taken[self._cells(leader[np.abs(leader - complex(*at)) > clear + 4])]

@@ -2,7 +2,7 @@
 
 import typer
 
-from aquagis.cli import calc_costs, calc_pipes, calc_works, field, models, projects
+from aquagis.cli import calc_costs, calc_pipes, calc_works, field, models, projects, size
 from aquagis.cli.terminal import terminal
 
 __all__ = ["app"]
@@ -28,5 +28,5 @@ def _group(key: str, *modules: object) -> typer.Typer:
     return group
 
 
-app = _group("aquagis", projects, field, models)
+app = _group("aquagis", projects, field, models, size)
 app.add_typer(_group("calc", calc_pipes, calc_works, calc_costs), name="calc")

@@ -13,7 +13,6 @@ from aquagis.cli.options import (
     argument,
     listed,
     numbers,
-    one_of,
     option,
     positive,
     produce,
@@ -22,12 +21,12 @@ from aquagis.cli.terminal import terminal
 from aquagis.errors import Place
 from aquagis.progress import Progress
 
-__all__ = ["COMMANDS"]
+__all__ = ["COMMANDS", "Model", "model_choices"]
 
 Model = Annotated[Path, argument("model")]
 
 
-def _common(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def model_choices(given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     from aquagis.geometry.crs import parse_crs
     from aquagis.pipeline.solve import LawChoice
 
@@ -65,7 +64,7 @@ def solve(
         from aquagis.pipeline.solve import SolveOptions, solve_model
 
         progress("solving")
-        law, rest = _common(given)
+        law, rest = model_choices(given)
         fires = {
             node: numbers(flow, "--fire", 1)[0]
             for node, _, flow in (item.rpartition("=") for item in listed(fire))
@@ -91,51 +90,4 @@ def solve(
     produce(compute, out, only, given)
 
 
-def size(
-    model: Model,
-    catalog: Annotated[Path, option("catalog")],
-    min_pressure: Annotated[float, option("min-pressure")],
-    out: Out,
-    max_pressure: Annotated[str | None, option("max-pressure")] = None,
-    max_velocity: Annotated[float | None, positive("max-velocity")] = None,
-    max_unit_loss: Annotated[float | None, positive("max-unit-loss")] = None,
-    min_diameter: Annotated[float, option("min-diameter", min=0)] = 0.0,
-    fixed: Annotated[str | None, option("fixed")] = None,
-    parallel: Annotated[str | None, option("parallel")] = None,
-    split: Annotated[bool, option("split", "--split")] = False,
-    sticks: Annotated[bool, option("sticks", "--sticks")] = False,
-    buildable: Annotated[bool, option("buildable", "--buildable")] = False,
-    effort: Annotated[str, option("effort")] = "normal",
-    friction: Friction = None,
-    temperature: Temperature = None,
-    constants: Constants = None,
-    crs: Crs = None,
-    only: Only = None,
-) -> None:
-    """aquagis size network.inp --catalog pipes.csv --min-pressure 10 --out sized"""
-    given = dict(locals())
-
-    def compute(progress: Progress) -> Any:
-        from aquagis.pipeline.size import SizeOptions, size_model
-        from aquagis.sizing.optimise import EFFORTS, Method
-
-        law, rest = _common(given)
-        method = Method(one_of(effort, EFFORTS, "--effort"), split, sticks, buildable)
-        options = SizeOptions(
-            catalog,
-            min_pressure,
-            max_pressure,
-            max_velocity,
-            max_unit_loss,
-            min_diameter,
-            listed(fixed),
-            listed(parallel),
-            method,
-            law,
-        )
-        return size_model(model, options, progress=progress, **rest)
-
-    produce(compute, out, only, given)
-
-
-COMMANDS = (solve, size)
+COMMANDS = (solve,)

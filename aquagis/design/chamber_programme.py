@@ -33,21 +33,27 @@ class Station:
     taps: list[tuple[float, float]] = field(default_factory=list)  # ground, dwellings
     float_valve: bool = False
     site: bool = False
+    lift: float = 0.0  # a site with a lift takes a reducing valve, set that much above the ground
 
 
 @dataclass(frozen=True)
 class Prices:
     chamber: float
-    reducer: float
+    valve: float
+    reducer: float  # on one service
     max_static: float
     max_float: float
     inlet_head: float
 
 
 def best_sites(stations: list[Station], static: float, head: float, prices: Prices) -> list[int]:
-    """Return the stations that get a chamber. Each comes after its parent; the first is the source."""
+    """Return the stations that get a chamber or a valve.
+
+    Each station comes after its parent, and the first is the source.
+    """
     ground = np.array([station.ground for station in stations])
-    level, supply = np.append(static, ground[1:]), np.append(head, ground[1:])
+    outlets = [station.ground + station.lift for station in stations[1:]]
+    level, supply = np.append(static, outlets), np.append(head, outlets)
     needs, least = _needs(stations, head)
     governing = _governing_levels(stations, level, supply, least)
     tags, beyond = Tags(), dict[int, Labels]()
@@ -61,15 +67,9 @@ def best_sites(stations: list[Station], static: float, head: float, prices: Pric
         best = np.flatnonzero(own)[labels.cost[own].argmin()] if own.any() else None
         onward = labels.rows(~own)
         if best is not None:
-            cost = (
-                labels.cost[best]
-                + prices.chamber
-                + _float_penalty(level[above] - station.ground, prices)
-            )
+            cost = labels.cost[best] + _device_cost(station, level[above], prices)
             tag = tags.with_site(int(labels.tag[best]), n)
-            onward = onward.plus(
-                Labels.uniform(above, station.ground + prices.inlet_head, cost, tag)
-            )
+            onward = onward.plus(Labels.uniform(above, level[n] + prices.inlet_head, cost, tag))
         labels = _served(onward, station, *needs[n], level, supply, prices)
         labels = _stepped(
             labels, station, min(station.ground, ground[station.parent]), level, supply
@@ -80,7 +80,7 @@ def best_sites(stations: list[Station], static: float, head: float, prices: Pric
 
 
 def _needs(stations: list[Station], head: float) -> tuple[list[tuple[float, float]], Array]:
-    """Return each station's (own need, reachable head), and the least head that all beyond needs."""
+    """Return each station's own need and reachable head, and the least that all beyond needs."""
     gentlest = [
         s.run
         * np.min(np.where(np.isfinite(s.reach.price), s.reach.unit_loss, np.inf), axis=1).max()
@@ -122,6 +122,12 @@ def _governing_levels(
             else above
         )
     return governing
+
+
+def _device_cost(site: Station, upstream: Array, prices: Prices) -> Array | float:
+    if site.lift:
+        return prices.valve
+    return prices.chamber + _float_penalty(upstream - site.ground, prices)
 
 
 def _float_penalty(pressure: Array, prices: Prices) -> Array:

@@ -1,4 +1,4 @@
-"""Break-pressure chambers on mains, feeders and branches."""
+"""Break-pressure chambers on mains, feeders and branches, and reducing valves among houses."""
 
 from typing import Any
 
@@ -20,6 +20,8 @@ _HARMLESS = 55.0  # below this static pressure no chamber pays for itself in pip
 _LOOP_ALLOWANCE = 4.0
 _SIZES_TRIED = 7
 _LAST_RESORT = 5.0  # a service reducer is priced at this many chambers
+_VALVE_COST = 1.5  # in chambers, which are sturdier and so come first
+_VALVE_SPARE = 6.0  # a valve is set this much above the least pressure
 
 
 def place_chambers(model: Model, barred: Any = None) -> System:
@@ -35,7 +37,8 @@ def place_chambers(model: Model, barred: Any = None) -> System:
             count = len(draft.pipes)
             sites = _Tree(model, root, pipes, flow, onward, barred).sites()
             for index, stations in sites.items():
-                draft.reduce_along(index, stations)
+                for station, setting in reversed(stations):  # the first piece keeps its index
+                    draft.reduce_along(index, [station], setting=setting)
             done.update(pipes, range(count, len(draft.pipes)))
             # Loops and valves beyond this tree now stand under another level.
             if stale := bool(sites) and any(model.system.pipes[n].end in onward for n in pipes):
@@ -97,8 +100,8 @@ class _Tree:
         self.model, self.root, self.pipes = model, root, pipes
         self.flow, self.onward, self.barred = flow, onward, barred
 
-    def sites(self) -> dict[int, list[float]]:
-        """Return the stations of the chambers on each pipe."""
+    def sites(self) -> dict[int, list[tuple[float, float | None]]]:
+        """Return each pipe's chambers and valves, as a station and a valve's setting."""
         model, basis = self.model, self.model.basis
         pipes, rules = [model.system.pipes[n] for n in self.pipes], basis.rules
         static = float(model.static[self.root])
@@ -119,14 +122,17 @@ class _Tree:
         reducer = basis.pipes.service_reducer_cost or _LAST_RESORT * chamber
         prices = Prices(
             chamber,
+            basis.pipes.reducing_valve_cost or _VALVE_COST * chamber,
             reducer,
             rules.max_static_pressure_m,
             rules.max_float_pressure_m,
             rules.chamber_inlet_m + 0.02,
         )
-        found: dict[int, list[float]] = {}
+        found: dict[int, list[tuple[float, float | None]]] = {}
         for site in sorted(best_sites(stations, static, head, prices)):
-            found.setdefault(where[site][0], []).append(where[site][1])
+            (index, mark), station = where[site], stations[site]
+            setting = station.ground + station.lift if station.lift else None
+            found.setdefault(index, []).append((mark, setting))
         return found
 
     def _stations(self, coarseness: float) -> tuple[list[Station], list[tuple[int, float]]]:
@@ -147,6 +153,10 @@ class _Tree:
                     )
                 )
                 where.append((index, mark))
+            if pipe.role == "network" and model.basis.pipes.reducing_valves:
+                # A chamber leaves no pressure for the houses just below it; a valve does.
+                for station in [s for s in stations[first:] if s.site][1::2]:
+                    station.lift = rules.min_pressure_m + _VALVE_SPARE
             for service in pipe.services:
                 station = stations[
                     first + min(int(np.searchsorted(marks, service.station - 1e-6)), len(marks) - 1)

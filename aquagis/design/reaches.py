@@ -15,6 +15,7 @@ from aquagis.terrain.profile import Profile
 __all__ = ["class_cuts", "cut_for_sizing", "rejoined", "with_last_taps"]
 
 _SHORTEST = 30.0
+_STUB = 3.0  # less pipe than this beyond the last tap is not worth a node
 
 
 def class_cuts(pipe: Pipe, pressure: Array, limits: Sequence[float]) -> list[float]:
@@ -84,8 +85,9 @@ def with_last_taps(model: Model) -> System:
             at_chamber = any(
                 link >= len(model.system.pipes) for link in model.system.around[pipe.end]
             )
-            if too_low or too_high or at_chamber:
-                draft.split(n, [max(0.25, *(service.station for service in pipe.services))])
+            last = max(0.25, *(service.station for service in pipe.services))
+            if at_chamber or ((too_low or too_high) and pipe.profile.length - last > _STUB):
+                draft.split(n, [last])
     return draft.done()
 
 

@@ -1,4 +1,4 @@
-"""Air valves, wash-outs and isolation valves: where they are needed, and nowhere else."""
+"""Air valves and wash-outs: where they are needed, and nowhere else."""
 
 import itertools
 from dataclasses import dataclass
@@ -7,10 +7,9 @@ import numpy as np
 
 from aquagis.design.model import Model
 
-__all__ = ["Spot", "air_and_drain_spots", "isolation_spots"]
+__all__ = ["Spot", "air_and_drain_spots"]
 
 _VENTED = 15.0  # a tap this near a summit lets its air out
-_OFF_THE_TEE = 2.0
 
 
 @dataclass(frozen=True)
@@ -107,46 +106,4 @@ def _spacing_valves(model: Model, placed: list[Spot]) -> list[Spot]:
                     spots.append(Spot("air-valve", link, last))
                 last = station if n < len(own) else last
             since[node] = pipe.profile.length - last
-    return spots
-
-
-def isolation_spots(model: Model) -> list[Spot]:
-    """Put a gate valve at every outlet, and round sectors that hold no more pipe than the limit."""
-    system, limit = model.system, model.basis.rules.isolation_spacing_m
-    outlets = {*system.surfaces, *(device.end for device in system.devices)}
-    sector: dict[int, int] = {}
-    lengths: list[float] = []
-    spots = [
-        Spot("boundary-valve", n, p.profile.length / 2)
-        for n, p in enumerate(system.pipes)
-        if p.closed
-    ]
-
-    def valve(index: int, node: int) -> None:
-        pipe = system.pipes[index]
-        offset = min(_OFF_THE_TEE, pipe.profile.length / 2)
-        if not pipe.existing:
-            spots.append(
-                Spot(
-                    "gate-valve",
-                    index,
-                    offset if node == pipe.start else pipe.profile.length - offset,
-                )
-            )
-
-    seen: set[int] = set()
-    for node in model.forest.order:
-        for index in system.around[node]:
-            if index >= len(system.pipes) or index in seen or (pipe := system.pipes[index]).closed:
-                continue
-            seen.add(index)
-            own, counted = sector.get(node), pipe.length * (pipe.role == "network")
-            if own is None or node in outlets or 0 < lengths[own] > limit - counted:
-                valve(index, node)
-                own = len(lengths)
-                lengths.append(0.0)
-            lengths[own] += counted
-            other = pipe.start + pipe.end - node
-            if sector.setdefault(other, own) != own:
-                valve(index, other)
     return spots

@@ -127,6 +127,8 @@ class PipeSettings(Section):
     split: bool = key(True, "Allow two sizes along one reach of a branch or main.")
     buildable: bool = key(True, "Avoid speckle, short pieces and rare sizes.")
     chamber_cost: float = key(4000.0, "Weighs a break-pressure chamber against pipe.", gt=0)
+    reducing_valves: bool = key(True, "Let a branch take a reducing valve in place of a chamber.")
+    reducing_valve_cost: float | None = key(None, "The same for that valve; 1.5 chambers.", gt=0)
     service_reducer_cost: float | None = key(None, "Lets service reducers compete on price.", gt=0)
 
 

@@ -17,6 +17,7 @@ __all__ = [
     "crs_name",
     "fits",
     "in_metres",
+    "metres_across",
     "parse_crs",
     "reproject",
     "transformer_for",
@@ -52,6 +53,15 @@ def crs_name(crs: CRS | None) -> str:
 def unit_length(crs: CRS) -> float:
     """Return the metres in one unit of a projected system."""
     return float(crs.axis_info[0].unit_conversion_factor)
+
+
+def metres_across(crs: CRS | None, scale: float) -> float:
+    """Return the metres in a horizontal unit: a system in feet says which foot it means."""
+    if crs is None:
+        return scale
+    if crs.is_geographic:
+        return 1.0
+    return unit_length(crs) if abs(unit_length(crs) / scale - 1) < 1e-5 else scale
 
 
 def in_metres(crs: CRS) -> CRS:

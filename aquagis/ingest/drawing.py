@@ -95,12 +95,18 @@ class Drawing:
                 raise InputError("unknown-layer", where, name=name, file=self.place, hint=hint)
         return [known[name.strip().casefold()] for name in names]
 
-    def moved(self, move: Callable[[Array], Array]) -> "Drawing":
-        """Return the drawing with all its vertices passed through `move` at once."""
+    @property
+    def vertices(self) -> Array:
+        return np.vstack([np.empty((0, 3)), *self._parts()])
+
+    def _parts(self) -> list[Array]:
         spots: list[Mark | Label] = [*self.marks, *self.labels]
         parts = [part for stroke in self.strokes for part in (stroke.xyz, *stroke.holes)]
-        parts += [spot.xyz[None] for spot in spots]
-        if not parts:
+        return parts + [spot.xyz[None] for spot in spots]
+
+    def moved(self, move: Callable[[Array], Array]) -> "Drawing":
+        """Return the drawing with all its vertices passed through `move` at once."""
+        if not (parts := self._parts()):
             return self
         done = iter(np.split(move(np.vstack(parts)), np.cumsum([len(part) for part in parts])))
         strokes = tuple(

@@ -7,25 +7,24 @@ import numpy as np
 from aquagis.arrays import Array
 from aquagis.errors import InputError
 from aquagis.findings import note
-from aquagis.ingest.drawing import Drawing, guess_layers, on_layers
+from aquagis.ingest.drawing import Drawing, Mark, Stroke, on_layers
 from aquagis.ingest.survey import Mesh, Survey, SurveyOptions, survey_of
 
 __all__ = ["drawn_ground", "holds_ground"]
+
+_CODE_FIELDS = ("code", "codigo", "descripcion", "descripcio", "description", "desc")
 
 
 def _has_level(xyz: Array) -> bool:
     return bool(np.isfinite(xyz[..., 2]).all() and xyz[..., 2].any())
 
 
-def holds_ground(
-    drawing: Drawing, layers: Sequence[str] = (), *, unless_lots: bool = False
-) -> bool:
+def holds_ground(drawing: Drawing, layers: Sequence[str] = ()) -> bool:
     """Tell whether some layers, or any, stand at several levels as a survey does."""
-    if unless_lots and not layers and guess_layers(drawing, "lots"):
-        return False
     chosen = drawing.resolve(layers) or drawing.layers
-    items = [*on_layers(drawing.strokes, chosen), *on_layers(drawing.marks, chosen)]
-    raised = [item.xyz for item in items if _has_level(item.xyz)]  # type: ignore[attr-defined]
+    items: list[Stroke | Mark] = [*on_layers(drawing.strokes, chosen)]
+    items += on_layers(drawing.marks, chosen)
+    raised = [item.xyz for item in items if _has_level(item.xyz)]
     levels = {round(float(z), 2) for xyz in raised for z in xyz.reshape(-1, 3)[:4, 2]}
     return len(levels) > 2 and (bool(layers) or len(raised) > len(items) / 10)
 
@@ -48,11 +47,8 @@ def drawn_ground(drawing: Drawing, options: SurveyOptions) -> Survey:
     levels = np.array([line[0, 2] for line in lines if _has_level(line)])
     if len(levels) and np.abs(levels).min() > 25:  # then level 0 is drafting, not a contour
         lines = [line for line in lines if _has_level(line)]
-    faces = [s.xyz for s in strokes if s.face]
-    points = [
-        (mark.name or str(n), *mark.xyz, str(mark.fields.get("code") or mark.layer))
-        for n, mark in enumerate(marks, 1)
-    ]
+    faces = [s.xyz for s in strokes if s.face and len(s.xyz) > 2]
+    points = [(mark.name or str(n), *mark.xyz, _code(mark)) for n, mark in enumerate(marks, 1)]
     if not (points or lines or faces):
         raise InputError("no-ground", drawing.place)
     counts = {"points": len(points), "lines": len(lines), "faces": len(faces)}
@@ -68,6 +64,10 @@ def drawn_ground(drawing: Drawing, options: SurveyOptions) -> Survey:
             note("drawn-ground", file=drawing.place, layers=layers, **counts),
         ),
     )
+
+
+def _code(mark: Mark) -> str:
+    return str(next(filter(None, map(mark.fields.get, _CODE_FIELDS)), mark.layer))
 
 
 def _mesh(faces: list[Array]) -> Mesh:

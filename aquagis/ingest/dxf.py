@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+import struct
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -25,16 +26,23 @@ __all__ = ["load_dxf", "read_dxf", "readable"]
 
 _INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
 _CURVES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
+_FARTHEST = 1e13  # beyond any coordinate, even in millimetres
 # A damaged file can trip ezdxf in any of these ways.
-_DAMAGE = (ezdxf.DXFError, ValueError, LookupError, ArithmeticError, TypeError, AttributeError)
+_DAMAGE = (
+    *(ezdxf.DXFError, struct.error, StopIteration, AssertionError, AttributeError),
+    *(ValueError, LookupError, ArithmeticError, TypeError),
+)
 
 
 def read_dxf(path: Path) -> Drawing:
     """Read R12 to R2018, text or binary, in the file's own units."""
     document, findings = load_dxf(path)
     walker = _Walker(Place(path))
-    check_limit("entities", walker.count(document.modelspace(), 0), Place(path))
-    walker.walk(document.modelspace(), np.eye(4), "0")
+    try:
+        check_limit("entities", walker.count(document.modelspace(), 0), Place(path))
+        walker.walk(document.modelspace(), np.eye(4), "0", 0)
+    except _DAMAGE as fault:
+        raise InputError("bad-dxf", Place(path), detail=str(fault)[:200]) from None
     if walker.unread:
         kinds = [f"{count} {kind}" for kind, count in sorted(walker.unread.items())]
         findings.append(warning("entities-unread", file=Place(path), kinds=kinds))
@@ -53,13 +61,14 @@ def load_dxf(path: Path) -> tuple[Any, list[Finding]]:
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)  # its repairs become one finding
     try:
         return ezdxf.readfile(path), []
-    except (OSError, StopIteration, *_DAMAGE):
+    except (OSError, *_DAMAGE):
         pass
     try:
         document, _ = recover.readfile(path)
-    except (OSError, StopIteration, *_DAMAGE) as fault:
+        count = len(document.modelspace())
+    except (OSError, *_DAMAGE) as fault:
         raise InputError("bad-dxf", Place(path), detail=str(fault)[:200] or "EOF") from None
-    if not len(document.modelspace()):
+    if not count:
         raise InputError("bad-dxf", Place(path), detail="ENTITIES = 0")
     return document, [warning("dxf-recovered", file=Place(path))]
 
@@ -79,12 +88,15 @@ def readable(text: str) -> str:
 
 
 class _Walker:
+    """Gathers strokes, marks and labels, opening each block where it is inserted."""
+
     def __init__(self, place: Place) -> None:
         self.place = place
         self.strokes: list[Stroke] = []
         self.marks: list[Mark] = []
         self.labels: list[Label] = []
         self.unread: Counter[str] = Counter()
+        self._vertices = 0
         self._sizes: dict[str, int] = {}
         self._layers: dict[str, str] = {}
 
@@ -101,11 +113,12 @@ class _Walker:
                 total += (self._sizes[name] + 1) * max(1, entity.mcount)
         return total
 
-    def walk(self, entities: Iterable[Any], matrix: Array, inherited: str) -> None:
+    def walk(self, entities: Iterable[Any], matrix: Array, inherited: str, depth: int) -> None:
+        check_limit("block-depth", depth, self.place)
         for entity in entities:
             try:
                 if not entity.dxf.get("invisible", 0):
-                    self._add(entity, matrix, self._layer(entity, inherited))
+                    self._add(entity, matrix, self._layer(entity, inherited), depth)
             except _DAMAGE:
                 self.unread[entity.dxftype()] += 1
 
@@ -117,11 +130,13 @@ class _Walker:
             self._layers[name.casefold()] = readable(name)
         return self._layers[name.casefold()]
 
-    def _add(self, entity: Any, matrix: Array, layer: str) -> None:
+    def _add(self, entity: Any, matrix: Array, layer: str, depth: int) -> None:
         def placed(xyz: Any) -> Array:
             moved = np.asarray(xyz, dtype=float) @ matrix[:3, :3] + matrix[3, :3]
-            if not (np.abs(moved) < 1e13).all():
-                raise ValueError
+            if not (np.abs(moved) < _FARTHEST).all():
+                raise ValueError("not a position")
+            self._vertices += moved.size // 3
+            check_limit("vertices", self._vertices, self.place)
             return moved
 
         kind = entity.dxftype()
@@ -140,13 +155,12 @@ class _Walker:
             if text := readable(entity.plain_text()):
                 self.labels.append(Label(layer, placed(_text_middle(entity, text)), text))
         elif kind == "INSERT":
-            self._insert(
-                entity, matrix, layer, placed(to_world(entity, [entity.dxf.insert.xyz]))[0]
-            )
+            at = placed(to_world(entity, entity.dxf.insert.xyz))
+            self._insert(entity, matrix, layer, at, depth)
         elif kind.startswith(("AECC", "ACAD_PROXY")) or kind == "REGION":
             self.unread[kind] += 1
 
-    def _insert(self, entity: Any, matrix: Array, layer: str, at: Array) -> None:
+    def _insert(self, entity: Any, matrix: Array, layer: str, at: Array, depth: int) -> None:
         name = readable(entity.attribs[0].plain_text()) if entity.attribs else ""
         self.marks.append(Mark(layer, at, block=readable(entity.dxf.name), name=name))
         block = entity.block()
@@ -154,8 +168,8 @@ class _Walker:
             self.unread[f"XREF {entity.dxf.name}"] += 1
             return
         for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            self.walk(copy.attribs, matrix, layer)
-            self.walk(block, np.array(list(copy.matrix44().rows())) @ matrix, layer)
+            self.walk(copy.attribs, matrix, layer, depth)
+            self.walk(block, np.array(list(copy.matrix44().rows())) @ matrix, layer, depth + 1)
 
 
 def _text_middle(entity: Any, text: str) -> Array:
@@ -174,5 +188,5 @@ def _text_middle(entity: Any, text: str) -> Array:
         anchor = entity.dxf.align_point if aligned else entity.dxf.insert
         degrees = entity.dxf.rotation
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    middle = [*np.array(anchor.xyz), along * cos - up * sin, along * sin + up * cos, 0]
+    middle = np.add(anchor.xyz, [along * cos - up * sin, along * sin + up * cos, 0])
     return middle if entity.dxftype() == "MTEXT" else to_world(entity, [middle])[0]

@@ -92,22 +92,20 @@ def hatch_outlines(entity: Any) -> list[list[Array]]:
     rings = [_boundary(path) for path in entity.paths if not path.path_type_flags & text_box]
     rings = [ring for ring in rings if len(ring) > 3]
     shapes = [shapely.make_valid(shapely.Polygon(ring)) for ring in rings]
+    tree = shapely.STRtree(shapes)
     inside = [
-        [n for n, outer in enumerate(shapes) if outer.area > shape.area and outer.covers(shape)]
+        {n for n in tree.query(shape, "covered_by").tolist() if shapes[n].area > shape.area}
         for shape in shapes
     ]
     level = entity.dxf.elevation.z
-    return [
-        [
-            _lifted(entity, rings[k], level)
-            for k in [
-                n,
-                *(h for h, up in enumerate(inside) if n in up and len(up) == len(above) + 1),
+    areas = []
+    for n, around in enumerate(inside):
+        if len(around) % 2 == 0:  # filled and empty rings alternate inwards
+            islands = [
+                k for k, its in enumerate(inside) if n in its and len(its) == len(around) + 1
             ]
-        ]
-        for n, above in enumerate(inside)
-        if len(above) % 2 == 0
-    ]
+            areas.append([_lifted(entity, rings[k], level) for k in (n, *islands)])
+    return areas
 
 
 def face_outlines(entity: Any) -> list[Array]:

@@ -1,16 +1,15 @@
 """The theodolite field book (libreta topográfica), reduced to coordinates."""
 
 import math
-import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
 from aquagis.findings import Finding, note, warning
-from aquagis.ingest.records import Record, find_columns, read_records
+from aquagis.ingest.book_angles import angle_style, read_angle, sight_slope
+from aquagis.ingest.records import Record, find_heading, records_of
 from aquagis.ingest.survey import Survey, SurveyOptions, survey_of
 from aquagis.ingest.table import Table
 
@@ -42,11 +41,8 @@ _COLUMNS = {
 _REQUIRED = ("station", "point", "azimuth")
 _ASSUMED_START = (1000.0, 1000.0, 100.0)
 _STADIA_FACTOR = 100
+_ANOTHER_POINT = 5.0  # metres; a name sighted again this far off has been used twice
 _POOR_CLOSURE = 500  # worse than 1 in this is doubtful even for stadia work
-_SEXAGESIMAL = re.compile(
-    r"(-?)(\d{1,3})\s*[°º:d\- ]\s*(?:(\d\d?(?:[.,]\d+)?)\s*['’′´:\- ]?\s*"
-    r"(?:(\d\d?(?:[.,]\d+)?)\s*(?:[\"”″]|''|´´)?)?)?"
-)
 
 
 @dataclass(frozen=True)
@@ -59,26 +55,38 @@ class _Shot:
 
 
 def is_field_book(table: Table) -> bool:
-    return any(set(_REQUIRED) <= find_columns(row, _COLUMNS).keys() for row in table.rows[:30])
+    return set(_REQUIRED) <= find_heading(table, _COLUMNS, _REQUIRED)[1].keys()
 
 
-def read_field_book(path: Path, options: SurveyOptions) -> Survey:
+def read_field_book(table: Table, options: SurveyOptions) -> Survey:
     """Reduce each shot from its station, and adjust a traverse that closes by the compass rule."""
-    records = read_records(path, _COLUMNS, required=_REQUIRED)
-    angles = options.angles or _angle_style(records)
+    records = records_of(
+        table, _COLUMNS, required=_REQUIRED, angles=("azimuth", "vertical"), decimal=options.decimal
+    )
+    # A second row of headings, such as ° ' " under the azimuth, has no digit.
+    records = [row for row in records if any(map(str.isdigit, "".join(row.cells.values())))]
+    if not records:
+        raise InputError("no-rows", table.place)
+    angles = options.angles or angle_style(records)
     shots = _shots(records, angles)
     first = shots[0].station
     findings: list[Finding] = []
     if options.start is None:
-        findings.append(warning("start-assumed", file=Place(path), name=first))
+        findings.append(warning("start-assumed", file=table.place, name=first))
     start = np.array(options.start or _ASSUMED_START)
     arrival: dict[str, _Shot | None] = {first: None}
     corrections: dict[str, Array] = {}
+    stations = {shot.station for shot in shots}
+    namesakes: list[_Shot] = []
     for shot in shots:
         if shot.station not in arrival:
             raise InputError("unknown-station", shot.place, name=shot.station)
         if shot.point not in arrival:
             arrival[shot.point] = shot
+        elif shot.point not in stations and (
+            np.hypot(*_misclosure(shot, arrival, corrections)[:2]) > _ANOTHER_POINT
+        ):
+            namesakes.append(shot)
         else:
             findings += _close(shot, arrival, corrections)
     where = {first: start}
@@ -86,7 +94,8 @@ def read_field_book(path: Path, options: SurveyOptions) -> Survey:
         if leg is not None:
             where[name] = where[leg.station] + leg.offset + corrections.get(name, 0)
     points = [(name, *where[name], leg.code if leg else "") for name, leg in arrival.items()]
-    return survey_of(Place(path), points, order="PENZD", findings=tuple(findings))
+    points += [(s.point, *(where[s.station] + s.offset), s.code) for s in namesakes]
+    return survey_of(table.place, points, order="PENZD", findings=tuple(findings))
 
 
 def _close(
@@ -96,12 +105,11 @@ def _close(
     legs = [closing]
     while legs[-1].station != closing.point and (leg := arrival[legs[-1].station]):
         legs.append(leg)
-    gap = _position(closing.station, arrival, corrections) + closing.offset
-    gap -= _position(closing.point, arrival, corrections)
+    gap = _misclosure(closing, arrival, corrections)
     miss = float(np.hypot(*gap[:2]))
     values = {"file": closing.place, "name": closing.point, "miss": miss, "height": gap[2]}
     free = [leg for leg in legs[1:] if leg.point not in corrections]
-    if legs[-1].station != closing.point or len(legs) < 3:
+    if legs[-1].station != closing.point or len(legs) < 3 or not free:
         return [(warning if miss > 0.5 else note)("check-shot", **values)]
     adjusted = sum(np.hypot(*leg.offset[:2]) for leg in [closing, *free])
     for leg in free:
@@ -111,6 +119,14 @@ def _close(
     if ratio < _POOR_CLOSURE:
         return [warning("traverse-poor", length=length, ratio=ratio, **values)]
     return [note("traverse-closed", length=length, ratio=ratio, **values)]
+
+
+def _misclosure(
+    shot: _Shot, arrival: dict[str, _Shot | None], corrections: dict[str, Array]
+) -> Array:
+    """Return how far a shot falls from where its point is already known to be."""
+    sighted = _position(shot.station, arrival, corrections) + shot.offset
+    return sighted - _position(shot.point, arrival, corrections)
 
 
 def _position(name: str, arrival: dict[str, _Shot | None], corrections: dict[str, Array]) -> Array:
@@ -133,19 +149,19 @@ def _shots(records: list[Record], angles: str) -> list[_Shot]:
         instrument = record.number(height, instrument)
         if not station or not record.text("point"):
             raise InputError("incomplete-shot", record.place)
-        azimuth = _angle(record, "azimuth", angles)
-        slope = _slope(record, angles)
+        azimuth = read_angle(record, "azimuth", angles)
+        slope = sight_slope(record, angles)
         target = record.number("target", math.nan)
+        if math.isnan(target) and record.text("upper") and record.text(lower):
+            target = (record.number("upper") + record.number(lower)) / 2
         if record.text("distance"):
             run = record.positive("distance")
         elif record.text("slope_distance"):
             run = record.positive("slope_distance") * math.cos(slope)
         elif record.text("upper"):
             top, bottom = record.number("upper"), record.number(lower)
-            middle = (top + bottom) / 2
-            if top <= bottom or abs(target - middle) > 0.02:
+            if top <= bottom or abs(target - (top + bottom) / 2) > 0.02:
                 raise InputError("bad-stadia", record.place)
-            target = middle if math.isnan(target) else target
             run = _STADIA_FACTOR * (top - bottom) * math.cos(slope) ** 2
         else:
             raise InputError("incomplete-shot", record.place)
@@ -159,51 +175,3 @@ def _shots(records: list[Record], angles: str) -> list[_Shot]:
             _Shot(station, record.text("point"), offset, record.text("code"), record.place)
         )
     return shots
-
-
-def _slope(record: Record, angles: str) -> float:
-    """Return the sight's angle above the horizon, from a zenith angle on either face or itself."""
-    if not record.text("vertical"):
-        raise InputError("incomplete-shot", record.place)
-    degrees = math.degrees(_angle(record, "vertical", angles))
-    if 45 < degrees < 135:
-        return math.radians(90 - degrees)
-    if 225 < degrees < 315:
-        return math.radians(degrees - 270)
-    if abs(degrees) <= 45 or degrees >= 315:
-        return math.radians(degrees)
-    raise InputError("bad-angle", record.place, text=record.text("vertical"))
-
-
-def _angle_style(records: list[Record]) -> str:
-    """Refuse bare numbers that could be decimal degrees or packed DDD.MMSS."""
-    bare = [
-        (record, found)
-        for record in records
-        for column in ("azimuth", "vertical")
-        if (found := re.fullmatch(r"-?\d+[.,](\d*[1-9]\d*)", record.text(column)))
-    ]
-    digits = [found[1].ljust(4, "0") for _, found in bare]
-    packed = [len(found[1]) == 4 for _, found in bare]
-    if sum(packed) >= 4 and all(d[0] < "6" and d[2] < "6" for d in digits):
-        raise InputError("ambiguous-angles", bare[0][0].place, text=bare[0][1][0])
-    return "degrees"
-
-
-def _angle(record: Record, column: str, angles: str) -> float:
-    text = record.text(column)
-    if angles == "dms" and (packed := re.fullmatch(r"(-?\d+)[.,](\d+)", text)):
-        digits = packed[2].ljust(4, "0")
-        text = f"{packed[1]} {digits[:2]} {digits[2:4]}.{digits[4:] or 0}"
-    if found := _SEXAGESIMAL.fullmatch(text):
-        whole, minutes, seconds = (float(p.replace(",", ".")) for p in found.groups("0")[1:])
-        if minutes >= 60 or seconds >= 60:
-            raise InputError("bad-angle", record.place, text=text)
-        degrees = (whole + minutes / 60 + seconds / 3600) * (-1 if found[1] else 1)
-    elif re.fullmatch(r"[-+]?\d+([.,]\d*)?[°º]?", text):
-        degrees = float(text.rstrip("°º").replace(",", ".")) * (0.9 if angles == "gon" else 1)
-    else:
-        raise InputError("bad-angle", record.place, text=text)
-    if abs(degrees) > 360:
-        raise InputError("bad-angle", record.place, text=text)
-    return math.radians(degrees)

@@ -15,7 +15,7 @@ Format = Literal["table", "gsi", "sdr", "dxf", "landxml", "raster", "layer", "mo
 _BY_SUFFIX: dict[str, Format] = {
     **dict.fromkeys(WORKBOOK_SUFFIXES, "table"),
     **dict.fromkeys((".tif", ".tiff"), "raster"),
-    **dict.fromkeys((".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz", ".gml"), "layer"),
+    **dict.fromkeys((".shp", ".gpkg", ".geojson", ".json", ".kml", ".kmz"), "layer"),
     ".dxf": "dxf",
     ".inp": "model",
 }

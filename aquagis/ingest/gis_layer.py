@@ -11,13 +11,18 @@ from pyproj import CRS
 from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
 from aquagis.findings import warning
+from aquagis.geometry.crs import WGS84
+from aquagis.ingest.axis_order import looks_like_degrees
 from aquagis.ingest.drawing import Drawing, Mark, Stroke
 from aquagis.ingest.text import plain
 from aquagis.limits import check_limit
 
 __all__ = ["read_gis_layers"]
 
-_NAME_FIELDS = ("label", "etiqueta", "lote", "lot", "nombre", "name", "nome", "numero", "id")
+_NAME_FIELDS = (
+    *("label", "etiqueta", "lote", "lot", "nombre", "name", "nome"),
+    *("punto", "ponto", "point", "numero", "id"),
+)
 _LEVEL_FIELDS = ("elev m", "elev", "elevation", "cota", "z", "elevacion", "altitud", "contour")
 
 
@@ -49,14 +54,27 @@ def read_gis_layers(path: Path) -> Drawing:
     known = [crs for crs in systems if crs and (crs.is_projected or crs.is_geographic)]
     if any(crs != known[0] for crs in known):
         raise InputError("mixed-layer-crs", Place(path))
+    spots = [stroke.xyz[0, :2] for stroke in strokes] + [mark.xyz[:2] for mark in marks]
+    corners = np.vstack([np.reshape(spots, (-1, 2)), *(s.xyz[:, :2] for s in strokes[:100])])
+    if not (np.abs(corners) < 1e13).all():
+        raise InputError("missing-coordinate", Place(path))
     return Drawing(
         Place(path),
         tuple(strokes),
         tuple(marks),
-        crs=known[0] if known else None,
+        crs=_true_system(known[0] if known else None, corners),
         exact=True,
         findings=(warning("empty-features", file=Place(path), count=empty),) if empty else (),
     )
+
+
+def _true_system(declared: CRS | None, xy: Array) -> CRS | None:
+    """See through GeoJSON in UTM, which GDAL calls degrees, and degrees that lost their .prj."""
+    if declared is None:
+        return WGS84 if looks_like_degrees(xy) else None
+    if declared.is_geographic and len(xy) and np.median(np.abs(xy), axis=0).max() > 360:
+        return None
+    return declared
 
 
 def _first(fields: dict[str, Any], keys: tuple[str, ...]) -> Any:

@@ -80,6 +80,8 @@ def read_sdr(path: Path) -> Survey:
     if stations:
         findings.append(note("stations-skipped", file=Place(path), points=stations))
     order = "PENZD" if east_first else "PNEZD"
+    if east_first:
+        findings.append(warning("sdr-east-first", file=Place(path)))
     return survey_of(Place(path), points, order=order, units=units, findings=tuple(findings))
 
 

@@ -18,7 +18,6 @@ from aquagis.geometry.arcs import arc_between
 from aquagis.ingest.survey import Mesh, Survey, survey_of
 from aquagis.ingest.text import read_text
 from aquagis.limits import check_limit
-from aquagis.units import LENGTH_UNITS
 
 __all__ = ["Figure", "LandXml"]
 
@@ -34,11 +33,12 @@ _UNITS = {
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """An alignment or a parcel's outline, in metres."""
+    """An alignment or a parcel's outline, in the file's units."""
 
     name: str
     xy: Array
     stations: Array  # true distances along its arcs, from its starting station
+    restationed: bool = False  # it has station equations, which are not applied
 
 
 class LandXml:
@@ -47,12 +47,13 @@ class LandXml:
     def __init__(self, path: Path, units: str | None = None) -> None:
         self.place = Place(path)
         self._root = _parse(path)
-        declared = self._root.find("Units/*[@linearUnit]")
-        name = units or _UNITS.get("" if declared is None else declared.attrib["linearUnit"])
+        stated = self._root.find("Units/*[@linearUnit]")
+        self._declared = None if stated is None else _UNITS.get(stated.attrib["linearUnit"])
+        name = units or self._declared
         if name is None:
             raise InputError("no-units", self.place)
         self.units = name
-        self._scale = LENGTH_UNITS[name]
+
         self._named = {p.get("name"): p for p in self._root.iter("CgPoint") if p.text}
 
     @property
@@ -70,7 +71,8 @@ class LandXml:
         """Return the points, and the faces of the named or the first surface, in file units."""
         points = [
             (p.get("name", ""), *self._position(p), p.get("code") or p.get("desc") or "")
-            for p in self._named.values()
+            for p in self._root.iter("CgPoint")
+            if (p.text or "").strip()
         ]
         surfaces = [
             s for s in self._root.iter("Surface") if s.find("Definition/Pnts/P") is not None
@@ -94,7 +96,7 @@ class LandXml:
                 mesh = mesh if len(mesh.faces) else None
         if not points:
             raise InputError("no-ground", self.place)
-        rest = {"mesh": mesh, "crs": self.crs, "units": self.units, "findings": tuple(findings)}
+        rest = {"mesh": mesh, "crs": self.crs, "units": self._declared, "findings": tuple(findings)}
         return survey_of(self.place, points, order="PNEZD", **rest)
 
     def figures(self, tag: str, name: str | None = None) -> list[Figure]:
@@ -150,14 +152,14 @@ class LandXml:
                 vertices.append(xy[0])
                 steps.append(jump)
             if chords.sum() > 0:
-                vertices.extend(xy[1:])
-                steps.extend(chords * (length or chords.sum()) / chords.sum())
+                vertices.extend(xy[1:][chords > 0])
+                steps.extend(chords[chords > 0] * (length or chords.sum()) / chords.sum())
+            check_limit("vertices", len(vertices), self.place)
         if len(vertices) < 2:
             raise InputError("missing-coordinate", Place(self.place.file, key=name))
         start = self._numbers(element.get("staStart", "0"), "staStart")[0]
-        return Figure(
-            name, np.array(vertices) * self._scale, (start + np.cumsum(steps)) * self._scale
-        )
+        restationed = element.find("StaEquation") is not None
+        return Figure(name, np.array(vertices), start + np.cumsum(steps), restationed)
 
     def _segment(self, part: Element, name: str) -> tuple[Array, float | None]:
         """Return a segment's vertices, and its true length where chords would understate it."""
@@ -165,6 +167,12 @@ class LandXml:
         turn = -1 if part.get("rot") == "cw" else 1
         if part.tag == "Line":
             return np.array([start, end]), None
+        if part.tag == "IrregularLine":
+            for width in (2, 3):
+                values = part.findtext(f"PntList{width}D", "")
+                if values and len(values.split()) % width == 0:
+                    listed = np.reshape(self._numbers(values, part.tag), (-1, width))
+                    return np.vstack([start, listed[:, [1, 0]], end]), None
         if part.tag == "Curve":
             centre = np.array(self._position(part.find("Center"))[:2])
             first, last = (math.atan2(*(point - centre)[::-1]) for point in (start, end))
@@ -177,7 +185,8 @@ class LandXml:
                 0.0 if "INF" in radius.upper() else turn / (self._numbers(radius, "radius")[0] or 1)
                 for radius in radii
             ]
-            return _clothoid(start, end, length, *curvature), length
+            if length > 0:
+                return _clothoid(start, end, length, *curvature), length
         raise InputError("unread-geometry", Place(self.place.file, key=name), name=part.tag)
 
 

@@ -36,6 +36,8 @@ def lot_outlines(
     if specks > 50 and specks > 0.3 * len(outlines):
         raise InputError("implausible-lots", place, count=len(outlines), small=specks)
     outlines = _without_twins(outlines, findings)
+    if len({stroke.layer for stroke in strokes}) > 1:
+        outlines = _without_sheet_frames(outlines, findings)
     loose = linestrings([s.xyz for s, ring in zip(strokes, closed, strict=True) if not ring])
     if len(loose):
         outlines = _with_faces(outlines, loose, snap, findings)
@@ -92,6 +94,25 @@ def _without_twins(outlines: list[Outline], findings: list[Finding]) -> list[Out
     return [outline for n, outline in enumerate(outlines) if n not in twins]
 
 
+def _without_sheet_frames(outlines: list[Outline], findings: list[Finding]) -> list[Outline]:
+    """Drop a layer of equal rectangles that all overlap: sheets tiled across the plan."""
+    by_layer: dict[str, list[Outline]] = {}
+    for outline in outlines:
+        by_layer.setdefault(outline.stroke.layer if outline.stroke else "", []).append(outline)
+    frames: set[int] = set()
+    for group in by_layer.values():
+        shapes = _shapes(group)
+        area, boxed = shapely.area(shapes), shapely.area(shapely.oriented_envelope(shapes))
+        if np.allclose(area, area[0], rtol=0.01) and np.allclose(area, boxed, rtol=0.01):
+            one, other, shared = _shared_areas(shapes)
+            overlap = shared > 0.02 * area[0]
+            if len({*one[overlap], *other[overlap]}) == len(group):
+                frames |= set(map(id, group))
+    if frames:
+        findings.append(note("outlines-dropped", count=len(frames)))
+    return [outline for outline in outlines if id(outline) not in frames]
+
+
 def _with_faces(
     outlines: list[Outline], loose: Array, snap: float, findings: list[Finding]
 ) -> list[Outline]:
@@ -106,10 +127,8 @@ def _with_faces(
         shapely.line_merge(shapely.multilinestrings(shapely.get_parts(dangles)))
     )
     if len(stray := stray[shapely.length(stray) > max(3.0, 5 * snap)]):
-        at = loose_ends(stray)[0]
-        findings.append(
-            warning("open-lot-lines", at=at[0], count=len(stray), east=at[0, 0], north=at[0, 1])
-        )
+        at = np.vstack([loose_ends(stray)[0], stray[0].coords])[0]
+        findings.append(warning("open-lot-lines", at=at, count=len(stray), east=at[0], north=at[1]))
     found = shapely.get_parts(faces)
     # An outline that no loose line divides keeps its own exact shape in place of its face.
     rings = _shapes(outlines)[touched]
@@ -120,19 +139,17 @@ def _with_faces(
     return kept + [Outline(shape) for shape in np.delete(found, face[same])]
 
 
+def _without_holes(shape: Any) -> Any:
+    parts = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(shape)))
+    return parts[0] if len(parts) == 1 else shapely.union_all(parts)
+
+
 def _without_containers(outlines: list[Outline], findings: list[Finding]) -> list[Outline]:
     """Drop what surrounds lots (a block, a frame, the streets); cut islands out of real lots."""
     if not outlines:
         return outlines
     shapes = _shapes(outlines)
-    filled = np.array(
-        [
-            shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(s))))
-            if s.geom_type != "Polygon"
-            else shapely.Polygon(s.exterior)
-            for s in shapes
-        ]
-    )
+    filled = np.array([_without_holes(shape) for shape in shapes])
     area = shapely.area(filled)
     inner, outer = shapely.STRtree(filled).query(shapely.point_on_surface(shapes), "within")
     inner, outer = inner[area[inner] < area[outer]], outer[area[inner] < area[outer]]

@@ -14,13 +14,14 @@ from aquagis.arrays import Array
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, Findings, note, warning
 from aquagis.geometry.noding import linestrings
-from aquagis.ingest.drawing import LAYER_WORDS, Drawing, Label, Stroke, guess_layers, on_layers
+from aquagis.ingest.drawing import LAYER_WORDS, Drawing, Label, Stroke, on_layers
 from aquagis.ingest.drawing_file import read_drawing
+from aquagis.ingest.lot_layers import guess_lot_layers
 from aquagis.ingest.lots import Outline, lot_outlines
 from aquagis.ingest.plan_position import Siting, position_drawing
 from aquagis.ingest.text import plain
 
-__all__ = ["Lot", "Plan", "PlanOptions", "Street", "read_plan", "with_houses"]
+__all__ = ["Lot", "Plan", "PlanOptions", "Street", "plan_of", "read_plan", "with_houses"]
 
 _STREET_NAME = re.compile(
     r"\b(calle|ca|av|avda|avenida|jr|jiron|pje|psje|pasaje|camino|carretera|callejon|rua"
@@ -78,7 +79,11 @@ class Plan:
 
 def read_plan(path: Path, options: PlanOptions, siting: Siting) -> Plan:
     """Read lots, houses and streets from a DXF, a GIS file or a LandXML."""
-    drawing = read_drawing(path)
+    return plan_of(read_drawing(path, siting.units), options, siting)
+
+
+def plan_of(drawing: Drawing, options: PlanOptions, siting: Siting) -> Plan:
+    """Place a drawing on the site, and find its lots, houses and streets."""
     findings = list(drawing.findings)
 
     def layers(key: str) -> list[str]:
@@ -90,7 +95,7 @@ def read_plan(path: Path, options: PlanOptions, siting: Siting) -> Plan:
     if options.street_layers is None:
         street_layers = list(drawing.layers)
     if options.lot_layers is None and not (house_layers or options.house_blocks):
-        lot_layers = guess_layers(drawing, "lots") or _likeliest_layer(drawing, street_layers)
+        lot_layers = guess_lot_layers(drawing, street_layers)
         if lot_layers and len(drawing.layers) > 1:
             findings.append(warning("lot-layers-assumed", file=drawing.place, layers=lot_layers))
     telling = on_layers(drawing.strokes, lot_layers or street_layers)
@@ -111,34 +116,6 @@ def read_plan(path: Path, options: PlanOptions, siting: Siting) -> Plan:
     plan = replace(plan, lots=lots, streets=_named_streets(axes, drawing.labels, street_layers))
     plan = with_houses(plan, _houses(drawing, house_layers, options))
     return replace(plan, findings=(*findings, *plan.findings))
-
-
-def _likeliest_layer(drawing: Drawing, street_layers: Sequence[str]) -> list[str]:
-    """Return the layer with most closed outlines that do not merely frame other linework."""
-    strokes = [s for s in drawing.strokes if s.layer not in street_layers and not s.face]
-    rings = [
-        s
-        for s in strokes
-        if len(s.xyz) > 3 and np.allclose(s.xyz[0, :2], s.xyz[-1, :2], rtol=0, atol=0.3)
-    ]
-    if drawing.exact and len(rings) < len(strokes) / 2:
-        return []  # a layer of lines, of which a few happen to close
-    if not rings:
-        layers = {stroke.layer for stroke in strokes}
-        return list(layers) if len(layers) == 1 else []
-    shapes = np.array([shapely.make_valid(shapely.Polygon(ring.xyz[:, :2])) for ring in rings])
-    labelled = np.zeros(len(rings), dtype=bool)
-    if drawing.labels:
-        spots = shapely.points([label.xyz[:2] for label in drawing.labels])
-        held = np.bincount(
-            shapely.STRtree(spots).query(shapes, "contains")[0], minlength=len(rings)
-        )
-        labelled = held > 0
-    frames = shapely.STRtree(shapes).query(shapes, "contains_properly")[0]
-    score = np.where(labelled, 1.0, 0.01)
-    score[frames] = 0.001
-    names = np.array([ring.layer for ring in rings])
-    return [max(sorted(set(names.tolist())), key=lambda name: score[names == name].sum())]
 
 
 def _labelled(
@@ -164,9 +141,9 @@ def _labelled(
     lots = []
     for number, n in enumerate(np.lexsort((centres[:, 0], -centres[:, 1])), 1):
         stroke = outlines[n].stroke
-        text = (stroke.name if stroke else "") or (
-            min(inside[n], key=rank).text if n in inside else ""
-        )
+        text = stroke.name if stroke else ""
+        if not text and n in inside:
+            text = min(inside[n], key=rank).text
         lots.append(Lot(f"L{number}", text, shapes[n], _dwellings(stroke.fields if stroke else {})))
     blank = [lot for lot in lots if not lot.label]
     if 0 < len(blank) < len(lots):

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS
 
-from aquagis.arrays import XY, Array, Bounds, chainage
+from aquagis.arrays import XY, Array, Bounds, bounds_of, chainage
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, note, warning
-from aquagis.geometry.crs import in_metres, reproject, unit_length, utm_zone
+from aquagis.geometry.crs import fits, in_metres, metres_across, reproject, unit_length, utm_zone
 from aquagis.geometry.similarity import fit_similarity
 from aquagis.ingest.drawing import Drawing, Stroke
 from aquagis.language import Phrase
@@ -49,23 +49,25 @@ def position_drawing(
         scale = 1.0
         if siting.local:
             raise InputError("degrees-in-local", drawing.place)
-    elif siting.units:
-        scale = LENGTH_UNITS[siting.units]
-    elif drawing.exact:
-        scale = unit_length(source) if source else 1.0
+    elif units := siting.units or (drawing.units if drawing.exact else None):
+        scale = LENGTH_UNITS[units]
+    elif source is not None and (drawing.exact or unit_length(source) != 1):
+        scale = unit_length(source)
     else:
-        scale = _drawing_scale(drawing, telling, siting, findings)
+        scale = 1.0 if drawing.exact else _drawing_scale(drawing, telling, siting, findings)
 
     def move(xyz: Array) -> Array:
         nonlocal target
-        xyz = xyz * scale
+        xy = xyz[:, :2] * metres_across(source, scale)
         if source is not None and not siting.local:
+            east, north = np.median(xy, axis=0)
+            if not fits(in_metres(source), east, north):
+                raise InputError("off-crs", drawing.place, east=east, north=north, crs=source.name)
             if target is None:
-                centre = np.median(xyz[:, :2], axis=0)
-                target = utm_zone(*centre) if source.is_geographic else in_metres(source)
-            xyz[:, :2], remarks = reproject(xyz[:, :2], in_metres(source), target, drawing.place)
+                target = utm_zone(east, north) if source.is_geographic else in_metres(source)
+            xy, remarks = reproject(xy, in_metres(source), target, drawing.place)
             findings.extend(remarks)
-        return xyz
+        return np.column_stack([xy, xyz[:, 2] * scale])
 
     return drawing.moved(move), target, findings
 
@@ -75,9 +77,12 @@ def _drawing_scale(
 ) -> float:
     """Believe $INSUNITS only where it puts the plan on the survey, or gives lots a sane size."""
     declared = drawing.units or "m"
-    options = list(dict.fromkeys([declared, "m", "mm", "cm"]))
+    # Inches are what AutoCAD's own template declares, and no plan is drawn in them.
+    likeliest = "m" if declared == "in" else declared
+    options = list(dict.fromkeys([likeliest, declared, "m", "mm", "cm"]))
     chosen = None
-    spots = [stroke.xyz[0, :2] for stroke in telling] or [mark.xyz[:2] for mark in drawing.marks]
+    parts = [stroke.xyz[:, :2] for stroke in telling or drawing.strokes]
+    parts += [] if telling else [mark.xyz[None, :2] for mark in drawing.marks]
     if telling:
         sides = np.array([chainage(s.xyz)[-1] / (4 if len(s.xyz) > 3 else 1) for s in telling])
         ordered = np.sort(sides)
@@ -88,12 +93,9 @@ def _drawing_scale(
             sane.sort(key=lambda u: abs(math.log(side * LENGTH_UNITS[u] / _USUAL_SIDE)))
         options = sane or options
         chosen = options[0] if sane else None
-    if siting.survey_bounds is not None and spots and siting.crs is None:
-        on_site = [
-            u
-            for u in options
-            if _share(np.array(spots) * LENGTH_UNITS[u], siting.survey_bounds) > 0.5
-        ]
+    if siting.survey_bounds is not None and parts and siting.crs is None:
+        spots, bounds = np.vstack(parts), siting.survey_bounds
+        on_site = [unit for unit in options if _lies_on(spots * LENGTH_UNITS[unit], bounds)]
         chosen = next(iter(on_site), chosen)
     chosen = chosen or declared
     if chosen != declared:
@@ -105,6 +107,13 @@ def _drawing_scale(
     return LENGTH_UNITS[chosen]
 
 
+def _lies_on(xy: Array, bounds: Bounds) -> bool:
+    """Tell whether linework is about the survey, and has not merely shrunk to a dot on it."""
+    margin = max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / 2
+    around = bounds_of(np.reshape(bounds, (2, 2)), margin)
+    return _share(xy, around) > 0.5 and np.ptp(xy, axis=0).max() > max(_LOT_SIDE[0], margin / 40)
+
+
 def _fitted(drawing: Drawing, siting: Siting, findings: list[Finding]) -> Drawing:
     drawn, true = (np.array(side) for side in zip(*siting.control, strict=True))
     if len(drawn) < 2 or not np.ptp(drawn, axis=0).any() or not np.ptp(true, axis=0).any():
@@ -112,6 +121,8 @@ def _fitted(drawing: Drawing, siting: Siting, findings: list[Finding]) -> Drawin
     fit = fit_similarity(drawn, true)
     residuals = np.hypot(*(fit(drawn) - true).T)
     listed = [f"{value:.3f}" for value in residuals]
+    if not fit.scale:
+        raise InputError("control-misfit", siting.control_place, residuals=listed)
     unit = min(LENGTH_UNITS.values(), key=lambda length: abs(math.log(fit.scale / length)))
     if residuals.max() > _WORST_RESIDUAL:
         raise InputError("control-misfit", siting.control_place, residuals=listed)

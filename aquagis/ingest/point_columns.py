@@ -1,7 +1,5 @@
 """Which column of a point table is which: from the header, the setting, or the data's shape."""
 
-import functools
-import operator
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -122,13 +120,8 @@ def columns_from_header(row: Sequence[str], place: Place, *, ask: bool = True) -
     if kind == "letters" and len(north) == 2 and north[0] == 0:
         north = north[1:]  # the first N is the point's number
     level = _best(names, _ELEVATION, [n for n in usable if n not in east + north])
-    rivals = {
-        n
-        for k, pair in pairs.items()
-        if k not in (kind, "degrees")
-        for n in functools.reduce(operator.iadd, pair, [])
-    }
-    rivals -= {0} if kind == "named" and len(rivals - {*east, *north}) == 1 else set()
+    others = [pair for name, pair in pairs.items() if name not in (kind, "degrees")]
+    rivals = {n for pair in others for side in pair for n in side}
     if len(east) > 1 or len(north) > 1 or len(level) > 1 or len(rivals - {*east, *north}) > 1:
         if not ask:
             return None
@@ -178,11 +171,11 @@ def columns_from_shape(rows: Sequence[Sequence[str]], place: Place) -> Columns:
         raise InputError("no-elevation-column", place)
     chosen = candidates[:3]
     extra = candidates[3:]
-    if extra and (set(extra) & set(measures) or len(set(chosen[:2]) & set(measures)) < 2):
-        # Whole-metre coordinates may still be followed by one numeric code.
-        if len(extra) > 1 or set(extra) & set(measures):
-            columns = [f"{n + 1} ({cells[n][0]})" for n in candidates]
-            raise InputError("several-columns", place, columns=columns)
+    # Whole numbers after decimal coordinates are codes; after whole ones, only one can be.
+    all_whole = not set(chosen[:2]) <= set(measures)
+    if set(extra) & set(measures) or (all_whole and len(extra) > 1):
+        columns = [f"{n + 1} ({cells[n][0]})" for n in candidates]
+        raise InputError("several-columns", place, columns=columns)
     after = [n for n in filled if n > chosen[2]]
     between = [n for n in filled if first < n < chosen[0]]
     code = next(iter(after + between), None)

@@ -1,17 +1,21 @@
 """Small tables with named columns: catalogues, limits, field books, loops."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from aquagis.errors import InputError, Place
 from aquagis.ingest.numbers import NumberStyle, number_style
-from aquagis.ingest.table import read_table
+from aquagis.ingest.table import Table, read_table
 from aquagis.ingest.text import plain
 
-__all__ = ["Record", "find_columns", "read_records"]
+__all__ = ["Record", "find_heading", "read_records", "records_of"]
 
 Columns = Mapping[str, Sequence[str]]  # our name for a column, and other headings that it may have
+
+_HEADING_ROWS = 30
+_ANGLE_PART = re.compile(r"(m|min|minut[eo]s|s|se[cg]|seconds|segundos)?")
 
 
 @dataclass(frozen=True)
@@ -38,35 +42,64 @@ class Record:
         return value
 
 
-def find_columns(row: Sequence[str], columns: Columns) -> dict[str, int]:
-    """Return the position of each known column in a row of headings."""
+def find_heading(
+    table: Table, columns: Columns, required: Collection[str]
+) -> tuple[int, dict[str, int]]:
+    """Return the first row with most of the required headings, and where each column is in it."""
     names = {plain(alias): name for name, aliases in columns.items() for alias in (name, *aliases)}
-    found: dict[str, int] = {}
-    for position, cell in enumerate(row):
-        name = names.get(plain(cell)) or names.get(plain(cell.split("(")[0]))
-        if name:
-            found.setdefault(name, position)
-    return found
+
+    def positions(row: Sequence[str]) -> dict[str, int]:
+        found: dict[str, int] = {}
+        for position, cell in enumerate(row):
+            if name := names.get(plain(cell)) or names.get(plain(cell.split("(")[0])):
+                found.setdefault(name, position)
+        return found
+
+    rows = enumerate(map(positions, table.rows[:_HEADING_ROWS]))
+    return max(rows, key=lambda row: len(row[1].keys() & set(required)), default=(0, {}))
 
 
 def read_records(
     path: Path, columns: Columns, *, required: Collection[str], numbers: int = 1
 ) -> list[Record]:
-    """Return the rows under the first heading row that has the required columns."""
-    table = read_table(path, numbers=numbers)
-    headings = [find_columns(row, columns) for row in table.rows[:30]] or [{}]
-    top = max(range(len(headings)), key=lambda n: len(headings[n].keys() & set(required)))
-    positions = headings[top]
+    """Return the rows of a file under the first heading row that has the required columns."""
+    return records_of(read_table(path, numbers=numbers), columns, required=required)
+
+
+def records_of(
+    table: Table,
+    columns: Columns,
+    *,
+    required: Collection[str],
+    angles: Collection[str] = (),
+    decimal: str | None = None,
+) -> list[Record]:
+    """Return a table's rows. Columns of `angles` may run on into ones of minutes and seconds."""
+    top, positions = find_heading(table, columns, required)
     if missing := [name for name in required if name not in positions]:
         raise InputError("missing-columns", table.place, missing=missing, needed=list(required))
+    heading = table.rows[top]
+    spans = {
+        name: slice(n, _angle_end(heading, n) if name in angles else n + 1)
+        for name, n in positions.items()
+    }
+    width = max(len(heading), *(span.stop for span in spans.values()))
     rows = []
     for row, line in zip(table.rows[top + 1 :], table.lines[top + 1 :], strict=True):
-        if any(cell.strip() for cell in row[len(table.rows[top]) :]) and table.delimiter != " ":
+        if any(cell.strip() for cell in row[width:]) and table.delimiter != " ":
             raise InputError("too-many-cells", table.place.at(line))
-        if row != table.rows[top] and not row[0].lstrip().startswith("#"):
-            rows.append(({k: row[n].strip() for k, n in positions.items() if n < len(row)}, line))
+        if row != heading and not row[0].lstrip().startswith("#"):
+            cells = {name: " ".join(map(str.strip, row[s])).strip() for name, s in spans.items()}
+            rows.append((cells, line))
     if not rows:
         raise InputError("no-rows", table.place)
-    every = (cell for cells, _ in rows for cell in cells.values())
-    style = number_style(every, delimiter=table.delimiter, decimal=None)
+    numbers = (cell for cells, _ in rows for name, cell in cells.items() if name not in angles)
+    style = number_style(numbers, delimiter=table.delimiter, decimal=decimal)
     return [Record(cells, table.place.at(line), style) for cells, line in rows]
+
+
+def _angle_end(heading: Sequence[str], start: int) -> int:
+    end = start + 1
+    while end < min(start + 3, len(heading)) and _ANGLE_PART.fullmatch(plain(heading[end])):
+        end += 1
+    return end

@@ -13,7 +13,15 @@ from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Findings
 from aquagis.ingest.raster import Raster
 
-__all__ = ["Mesh", "Survey", "SurveyOptions", "code_matches", "point_key", "survey_of"]
+__all__ = [
+    "Mesh",
+    "Survey",
+    "SurveyOptions",
+    "code_matches",
+    "point_key",
+    "position_name",
+    "survey_of",
+]
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,10 @@ class Survey:
         corners = [raster.corners(self.crs) for raster in self.rasters]
         return bounds_of(np.vstack([self.vertices[:, :2], *corners]))
 
+    @property
+    def order_assumed(self) -> bool:
+        return any(finding.code == "order-assumed" for finding in self.findings)
+
     def moved(self, move: Callable[[Array], Array]) -> "Survey":
         """Return the survey with all its vertices passed through `move` at once."""
         sizes = [len(self.xyz), *map(len, self.breaklines)]
@@ -114,6 +126,11 @@ def survey_of(place: Place, points: Sequence[tuple[Any, ...]], **rest: Any) -> S
         codes=np.array([point[4] for point in points], dtype=object),
         **rest,
     )
+
+
+def position_name(xy: Array) -> str:
+    """Name a vertex that has no number."""
+    return f"({xy[0]:.1f}, {xy[1]:.1f})"
 
 
 def point_key(number: str) -> str:

@@ -8,11 +8,12 @@ import numpy as np
 from aquagis.arrays import Array
 from aquagis.errors import InputError
 from aquagis.findings import Finding, warning
-from aquagis.ingest.survey import Survey
+from aquagis.ingest.survey import Survey, position_name
 
 __all__ = ["refuse_unusable", "screen_survey", "separate_groups"]
 
 _FAR_APART = 20_000.0  # metres of emptiness that no one survey spans
+_WIDEST = 2_000_000.0  # metres
 _EARTH = (-500.0, 9000.0)
 _SENTINELS = (-99999.0, -9999.0, -999.0, 9999.0, 99999.0)
 
@@ -33,7 +34,9 @@ def screen_survey(survey: Survey) -> Survey:
             points = list(survey.ids[rows])
             findings.append(warning(code, at=xyz[rows][0], count=len(points), points=points))
             xyz[rows, 2] = np.nan
-    return replace(survey, xyz=xyz, findings=(*survey.findings, *findings))
+    screened = replace(survey, xyz=xyz, findings=(*survey.findings, *findings))
+    failed = np.isnan(xyz[:, 2]) & ~survey.xyz.any(axis=1)  # 0, 0, 0 has no position either
+    return screened.select(~failed) if failed.any() else screened
 
 
 def _placeholders(xyz: Array) -> Array:
@@ -65,6 +68,10 @@ def separate_groups(survey: Survey) -> dict[str, object] | None:
     xy = survey.vertices[:, :2]
     if len(xy) < 2 or np.ptp(xy, axis=0).max() < _FAR_APART:
         return None
+    for raster in survey.rasters:  # with ground between them, distant points are no blunder
+        corners = raster.corners(survey.crs)
+        if ((xy >= corners.min(axis=0)) & (xy <= corners.max(axis=0))).all():
+            return None
     ordered = np.sort(xy, axis=0)
     gaps = np.diff(ordered, axis=0)
     row, axis = np.unravel_index(gaps.argmax(), gaps.shape)
@@ -75,17 +82,27 @@ def separate_groups(survey: Survey) -> dict[str, object] | None:
     offset = np.median(xy[apart], axis=0) - np.median(xy[~apart], axis=0)
     return {
         "count": int(apart.sum()),
-        "points": list(survey.ids[apart[: len(survey.ids)]]),
+        "points": _names(survey, apart),
         "distance": float(np.hypot(*offset)) / 1000,
     }
+
+
+def _names(survey: Survey, chosen: Array) -> list[str]:
+    """Name some of a survey's vertices: points by their number, the rest by their position."""
+    count = len(survey.ids)
+    drawn = survey.vertices[count:][chosen[count:]]
+    return [*survey.ids[chosen[:count]], *map(position_name, drawn[:100])]
 
 
 def refuse_unusable(survey: Survey) -> None:
     """Refuse what would make a surface that means nothing."""
     if groups := separate_groups(survey):
         raise InputError("two-systems", survey.place, **groups)
-    level = survey.xyz[:, 2]
-    if len(wild := np.flatnonzero((level < _EARTH[0]) | (level > _EARTH[1]))):
-        raise InputError(
-            "impossible-level", survey.place, points=list(survey.ids[wild]), value=level[wild[0]]
-        )
+    xyz = survey.vertices
+    width = np.ptp(xyz[:, :2], axis=0).max() if len(xyz) else 0.0
+    if width > _WIDEST or np.abs(xyz[:, :2]).max(initial=0) > 100 * _WIDEST:
+        raise InputError("survey-too-wide", survey.place, width=width / 1000)
+    wild = (xyz[:, 2] < _EARTH[0]) | (xyz[:, 2] > _EARTH[1])
+    if wild.any():
+        points = _names(survey, wild)
+        raise InputError("impossible-level", survey.place, points=points, value=xyz[wild, 2][0])

@@ -10,7 +10,15 @@ from pyproj import CRS, Transformer
 from aquagis.arrays import Array
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, note, warning
-from aquagis.geometry.crs import WGS84, fits, in_metres, reproject, unit_length, utm_zone
+from aquagis.geometry.crs import (
+    WGS84,
+    fits,
+    in_metres,
+    metres_across,
+    reproject,
+    unit_length,
+    utm_zone,
+)
 from aquagis.ingest.field_book import is_field_book, read_field_book
 from aquagis.ingest.formats import file_format
 from aquagis.ingest.instruments import read_gsi, read_sdr
@@ -23,6 +31,8 @@ from aquagis.units import LENGTH_UNITS
 
 __all__ = ["exclude_points", "merge_surveys", "read_survey_file"]
 
+_LONGEST_BOOK = 20_000  # rows
+
 
 def read_survey_file(
     path: Path, options: SurveyOptions, project: CRS | None, *, local: bool = False
@@ -33,30 +43,23 @@ def read_survey_file(
     the project is declared `local`, a file in degrees has no place in it.
     """
     survey = _read(path, options, project)
-    source = options.crs or survey.crs or project
-    target = project or source
-    if target is not None and target.is_geographic:
-        centre = survey.rasters[0].corners(None) if survey.rasters else survey.vertices[:, :2]
-        degrees = Transformer.from_crs(source, WGS84, always_xy=True)
-        target = utm_zone(*degrees.transform(*np.median(centre, axis=0)))
-        if local:
-            raise InputError("degrees-in-local", survey.place)
-    target = None if local else target and in_metres(target)
+    source = (survey.crs if survey.rasters else options.crs) or survey.crs or project
+    if local and source is not None and source.is_geographic:
+        raise InputError("degrees-in-local", survey.place)
+    target = None if local else _metric_system(survey, source, project)
     if survey.rasters:
         return replace(survey, crs=target)
-    units = options.units or survey.units
-    in_degrees = source is not None and source.is_geographic
-    scale = (
-        LENGTH_UNITS[units] if units else 1.0 if in_degrees or not source else unit_length(source)
-    )
-    # A system in feet says which foot it means.
-    across = scale
-    if source and not in_degrees and abs(unit_length(source) / scale - 1) < 1e-5:
-        across = unit_length(source)
     findings = list(survey.findings)
+    if units := options.units or survey.units:
+        scale = LENGTH_UNITS[units]
+    else:
+        scale = unit_length(source) if source is not None and source.is_projected else 1.0
+    if survey.units and abs(LENGTH_UNITS[survey.units] / scale - 1) > 1e-5:
+        values = {"declared": survey.units, "used": units}
+        findings.append(warning("units-against-file", file=survey.place, **values))
 
     def move(xyz: Array) -> Array:
-        xy = xyz[:, :2] * (1.0 if in_degrees else across)
+        xy = xyz[:, :2] * metres_across(source, scale)
         if source is not None and target is not None:
             east, north = np.median(xy, axis=0)
             if not fits(in_metres(source), east, north):
@@ -69,6 +72,17 @@ def read_survey_file(
     if scale != 1:
         findings.append(note("units-converted", file=survey.place, scale=scale))
     return replace(moved, crs=target, findings=tuple(findings))
+
+
+def _metric_system(survey: Survey, source: CRS | None, project: CRS | None) -> CRS | None:
+    target = project or source
+    if source is None or target is None or not target.is_geographic:
+        return target and in_metres(target)
+    xy = survey.rasters[0].corners(None) if survey.rasters else survey.vertices[:, :2]
+    east, north = np.median(xy, axis=0)
+    if not fits(source, east, north):
+        raise InputError("off-crs", survey.place, east=east, north=north, crs=source.name)
+    return utm_zone(*Transformer.from_crs(source, WGS84, always_xy=True).transform(east, north))
 
 
 def _read(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:
@@ -87,7 +101,7 @@ def _read(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:
         from aquagis.ingest.drawing_file import read_drawing  # tables need no shapely
         from aquagis.ingest.drawn_ground import drawn_ground
 
-        drawing = read_drawing(path)
+        drawing = read_drawing(path, options.units)
         survey = drawn_ground(drawing, options)
         if drawing.units in (None, "m") or options.units:
             return survey
@@ -96,10 +110,13 @@ def _read(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:
     if kind == "model":
         raise InputError("no-ground", Place(path))
     table = read_table(path, sheet=options.sheet)
-    if is_field_book(table) or (
-        len(table.rows) < 20_000 and is_field_book(read_table(path, numbers=1))
-    ):
-        return read_field_book(path, options)
+    if is_field_book(table):
+        return read_field_book(table, options)
+    # A book whose angles are text has too few numbers in a row to have shown its delimiter.
+    if table.delimiter and len(table.rows) < _LONGEST_BOOK:
+        sparse = read_table(path, numbers=1)
+        if is_field_book(sparse):
+            return read_field_book(sparse, options)
     return read_point_table(table, options, project)
 
 

@@ -5,18 +5,59 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 from aquagis.errors import InputError, Place, suggestion
 from aquagis.ingest.numbers import is_number
 from aquagis.ingest.text import read_bytes, read_text
 from aquagis.limits import check_limit
 
-__all__ = ["WORKBOOK_SUFFIXES", "Table", "count_numbers", "read_table", "sample"]
+__all__ = [
+    "WORKBOOK_SUFFIXES",
+    "Rows",
+    "Table",
+    "columns_of",
+    "count_numbers",
+    "read_table",
+    "sample",
+]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_SPLIT_NUMBER = re.compile(r"\d+ \d+")
+
+Rows = Sequence[list[str]]
+
+
+@dataclass(frozen=True)
+class _Lines(Rows):
+    """Rows with no quoting, split only when asked for: a million lists take 400 MB."""
+
+    lines: list[str]
+    mark: str | None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return _Lines(self.lines[index], self.mark)
+        return self.lines[index].split(self.mark)
+
+
+def columns_of(rows: Rows, place: Place) -> Sequence[Sequence[str]]:
+    """Return the cells by column, with empty ones where a row is short."""
+    if isinstance(rows, _Lines) and (mark := rows.mark):
+        counts = {line.count(mark) for line in rows.lines}
+        if len(counts) == 1:
+            width, cells = counts.pop() + 1, mark.join(rows.lines).split(mark)
+            return [cells[n::width] for n in range(width)]
+    width = max(map(len, rows), default=0)
+    check_limit("cells", width * len(rows), place)
+    return list(zip_longest(*rows, fillvalue=""))
 
 
 @dataclass(frozen=True)
@@ -24,13 +65,13 @@ class Table:
     """Rows that are not blank. Cells may still have spaces around them."""
 
     place: Place
-    rows: list[list[str]]
+    rows: Rows
     lines: list[int]
     delimiter: str  # empty for a workbook
     other_sheets: tuple[str, ...] = ()  # those that hold numbers too and were not read
 
 
-def sample(rows: Sequence[list[str]], size: int = 400) -> list[list[str]]:
+def sample(rows: Rows, size: int = 400) -> list[list[str]]:
     """Return trimmed rows spread evenly over a table."""
     return [[cell.strip() for cell in row] for row in rows[:: max(1, len(rows) // size)]]
 
@@ -44,22 +85,27 @@ def read_table(path: Path, *, numbers: int = 3, sheet: str | None = None) -> Tab
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return _read_workbook(path, numbers, sheet)
     text = read_text(path)
+    check_limit("points", text.count("\n"), Place(path))
     lines = text.split("\n")
-    check_limit("points", len(lines), Place(path))
     if re.fullmatch(r'"?sep=."?', lines[0].strip(" "), flags=re.IGNORECASE):  # Excel's hint
         lines[0] = ""
     numbered = [n for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\u00a0\x1a')]
     lines = [lines[n - 1] for n in numbered]
     probe = lines[:: max(1, len(lines) // 200)]
-    delimiter = max(
-        _DELIMITERS,
-        key=lambda d: sum(count_numbers(_split(line, d)) >= numbers for line in probe),
-    )
+    delimiter = max(_DELIMITERS, key=lambda mark: _data_lines(probe, mark, numbers))
     if '"' not in text:
         mark = None if delimiter == " " else delimiter
-        return Table(Place(path), [line.split(mark) for line in lines], numbered, delimiter)
+        return Table(Place(path), _Lines(lines, mark), numbered, delimiter)
     lines, numbered = _join_quoted_breaks(lines, numbered, delimiter, numbers)
     return Table(Place(path), [_split(line, delimiter) for line in lines], numbered, delimiter)
+
+
+def _data_lines(lines: list[str], delimiter: str, numbers: int) -> int:
+    """Count the lines in which a delimiter sets enough numbers apart."""
+    rows = [_split(line, delimiter) for line in lines]
+    if delimiter == ",":  # cut at its decimal commas, "10,250 200,125" would seem to hold 250 200
+        rows = [[cell for cell in row if not _SPLIT_NUMBER.fullmatch(cell)] for row in rows]
+    return sum(count_numbers(row) >= numbers for row in rows)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

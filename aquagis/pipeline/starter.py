@@ -1,233 +1,190 @@
 """`aquagis init`: a commented pipeline file for the files in a folder."""
 
 import json
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-import shapely
-from pyproj import CRS
 
 from aquagis.errors import InputError, Place
+from aquagis.export.safe_text import one_line
 from aquagis.geometry.crs import crs_name
 from aquagis.ingest.drawing import guess_layers
-from aquagis.ingest.drawing_file import read_drawing
-from aquagis.ingest.drawn_ground import holds_ground
-from aquagis.ingest.formats import file_format
-from aquagis.ingest.plan import Plan, PlanOptions, read_plan
-from aquagis.ingest.plan_position import Siting, diagnose_offset
-from aquagis.ingest.survey import Survey, SurveyOptions
-from aquagis.ingest.survey_files import merge_surveys, read_survey_file
+from aquagis.ingest.survey import Survey
+from aquagis.ingest.survey_files import merge_surveys
 from aquagis.language import Words
+from aquagis.pipeline.folder_contents import Contents, look_through
 from aquagis.settings.design import DemandSettings
 
 __all__ = ["write_starter"]
 
-_IGNORED = (
-    ".toml",
-    ".dbf",
-    ".shx",
-    ".prj",
-    ".cpg",
-    ".qmd",
-    ".qgz",
-    ".pdf",
-    ".png",
-    ".jpg",
-    ".md",
-    ".docx",
-    ".bak",
-    ".inp",
-    ".tfw",
+_SPRING_CODES = (
+    *("capt*", "manant*", "nac", "nac?", "nac-*", "nacimiento*", "nascente"),
+    *("fuente*", "vertiente*", "ojo", "spring"),
 )
-_CODES = {
-    "source": (
-        "capt*",
-        "manant*",
-        "nac",
-        "nac?",
-        "nacimiento*",
-        "nascente",
-        "fuente*",
-        "vertiente*",
-        "ojo",
-        "spring",
-    ),
-    "well": ("pozo*", "poco", "well"),
-    "tank": ("tanq*", "reserv*", "tank*", "tq", "td", "deposito"),
-    "houses": ("casa*", "viv*", "house*"),
-}
+_WELL_CODES = ("pozo*", "poco", "poço", "well")
+_TANK_CODES = ("tanq*", "reserv*", "tank*", "tq", "td", "deposito", "depósito")
+_HOUSE_CODES = ("casa*", "viv*", "house*")
+_USUAL_SUPPLY = 100  # litres a day, shown as an example only
 
 
 @dataclass
-class _Found:
-    surveys: dict[str, Survey] = field(default_factory=dict)
-    plans: dict[str, Plan] = field(default_factory=dict)
-    unread: dict[str, str] = field(default_factory=dict)
+class _Draft:
+    """Lines of TOML. What does not apply yet is written as a comment."""
+
+    words: Words
+    lines: list[str] = field(default_factory=list)
+    active: bool = True
+
+    def comment(self, text: str) -> None:
+        self.lines.append("# " + " ".join(one_line(text).split()))
+
+    def section(self, header: str, *, active: bool = True) -> None:
+        self.active = active
+        self.lines += ["", header if active else f"# {header}"]
+
+    def put(self, key: str, value: object, hint: str = "", *, active: bool = True) -> None:
+        line = f"{key} = {_toml(value)}" + self.hint(hint)
+        self.lines.append(line if active and self.active else f"# {line}")
+
+    def hint(self, key: str) -> str:
+        return f"  # {self.words(f'init-{key}')}" if key else ""
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def write_starter(folder: Path, words: Words) -> Path:
     """Write ``<folder>/<folder's name>.toml``, never over an existing file."""
     if not folder.is_dir():
         raise InputError("not-a-folder", Place(folder))
-    target = folder / f"{folder.resolve().name or 'project'}.toml"
+    name = folder.resolve().name or "project"
+    target = folder / f"{name}.toml"
     if target.exists():
         raise InputError("file-exists", Place(target))
-    found = _look(folder, words)
-    if not found.surveys:
-        raise InputError(
-            "no-survey-found",
-            Place(folder),
-            details="".join(f"\n    {text}" for text in found.unread.values()),
-        )
-    target.write_text(_compose(folder.resolve().name, found, words), encoding="utf-8")
+    contents = look_through(folder)
+    unused = _unused(contents, folder, words)
+    if not contents.surveys:
+        details = "".join(f"\n    {text}" for text in unused)
+        raise InputError("no-survey-found", Place(folder), details=details)
+    draft = _Draft(words)
+    draft.comment(words("init-head"))
+    for text in unused:
+        draft.comment(f"{words('init-unread')} {text}")
+    draft.put("format", 1)
+    _project(draft, name, contents)
+    _ground(draft, contents)
+    survey = merge_surveys(list(contents.surveys.values()))
+    designing = _users(draft, contents, survey)
+    _system(draft, name, contents, survey, designing=designing)
+    target.write_text("\n".join(draft.lines) + "\n", encoding="utf-8")
     return target
 
 
-def _look(folder: Path, words: Words) -> _Found:
-    found = _Found()
-    for path in sorted(folder.iterdir()):
-        if (
-            not path.is_file()
-            or path.suffix.lower() in _IGNORED
-            or path.name.startswith((".", "~"))
-        ):
-            continue
-        try:
-            kind = file_format(path)
-            drawn = kind in ("dxf", "layer")
-            drawing = read_drawing(path) if drawn or kind == "landxml" else None
-            has_ground = drawing is None or not drawn or holds_ground(drawing)
-            if drawing is not None and (
-                guess_layers(drawing, "lots") or (drawn and not has_ground)
-            ):
-                houses = [] if guess_layers(drawing, "lots") else guess_layers(drawing, "houses")
-                found.plans[path.name] = read_plan(path, PlanOptions(house_layers=houses), Siting())
-            if has_ground:
-                found.surveys[path.name] = read_survey_file(path, SurveyOptions(), None)
-        except InputError as fault:
-            found.unread[path.name] = " ".join(
-                fault.describe(words.language).replace(str(path), path.name).split()
-            )
-    return found
-
-
-def _toml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
-def _compose(name: str, found: _Found, words: Words) -> str:
-    lines = [
-        f"# {words('init-head')}",
-        *(f"# {words('init-unread')} {text}" for text in found.unread.values()),
-        "format = 1",
+def _unused(contents: Contents, folder: Path, words: Words) -> list[str]:
+    texts = [
+        item.describe(words.language) if isinstance(item, InputError) else words.spell(item)
+        for item in contents.unused
     ]
+    return [" ".join(text.removeprefix(f"{folder}{os.sep}").split()) for text in texts]
 
-    def put(key: str, value: object, hint: str = "", *, active: bool = True) -> None:
-        lines.append(
-            f"{'' if active else '# '}{key} = {_toml(value)}"
-            + (f"  # {words(f'init-{hint}')}" if hint else "")
-        )
 
-    def section(header: str, *, active: bool = True) -> None:
-        lines.extend(["", header if active else f"# {header}"])
+def _project(draft: _Draft, name: str, contents: Contents) -> None:
+    draft.section("[project]")
+    draft.put("name", name)
+    draft.put("crs", crs_name(contents.crs), "crs-guessed" if contents.crs else "crs-unknown")
+    draft.put("standard", "peru-rural", "standard")
+    draft.put("language", draft.words.language, "language")
 
-    plan_name = max(found.plans, key=lambda key: len(found.plans[key].lots), default=None)
-    plan = found.plans.get(plan_name or "")
-    known: list[CRS | None] = [
-        item.crs for item in (*found.plans.values(), *found.surveys.values())
-    ]  # type: ignore[attr-defined]
-    crs, survey = next(filter(None, known), None), merge_surveys(list(found.surveys.values()))
-    section("[project]")
-    put("name", name)
-    put("crs", crs_name(crs), "crs" if crs else "crs-unknown")
-    put("standard", "peru-rural", "standard")
-    put("language", words.language, "language")
-    section("[survey]")
-    lines.append("files = [")
-    for file, one in found.surveys.items():
-        assumed = any(finding.code == "order-assumed" for finding in one.findings)
-        order = one.order or ""
-        if assumed and plan and plan.lots and _swapped(plan, one):
-            order = order.translate(str.maketrans("NE", "EN"))
-        entry = (
-            f"{{ file = {_toml(file)}, order = {_toml(order)} }},  # {words('init-order')}"
-            if assumed
-            else f"{_toml(file)},"
-        )
-        lines.append(f"  {entry}")
-    lines.append("]")
-    put("exclude", ["1", "20-25"], "exclude", active=False)
-    section("[surface]")
-    put("contour_m", 1, active=False)
-    put("max_edge_m", 300, "max-edge", active=False)
-    houses = (
-        sorted(set(survey.codes[survey.coded(_CODES["houses"])]))
-        if not (plan and plan.lots)
-        else []
+
+def _ground(draft: _Draft, contents: Contents) -> None:
+    draft.section("[survey]")
+    draft.lines.append("files = [")
+    for file, survey in contents.surveys.items():
+        if survey.order_assumed:
+            entry = _toml({"file": file, "order": survey.order})
+            draft.lines.append(f"  {entry},{draft.hint('order')}")
+        else:
+            draft.lines.append(f"  {_toml(file)},")
+    draft.lines.append("]")
+    draft.put("exclude", ["1", "20-25"], "exclude", active=False)
+    draft.section("[surface]")
+    draft.put("contour_m", 1, active=False)
+    draft.put("max_edge_m", 300, "max-edge", active=False)
+
+
+def _users(draft: _Draft, contents: Contents, survey: Survey) -> bool:
+    """Write where the lots or houses are, and tell whether there are any."""
+    plan = contents.plan
+    codes = [] if plan else [code for code in _HOUSE_CODES if survey.coded([code]).any()]
+    designing = bool(plan or codes)
+    draft.section("[plan]", active=designing)
+    draft.put("file", contents.plan_file or "lotes.dxf", active=bool(plan))
+    if codes:
+        draft.put("house_codes", codes)
+    if plan:
+        if plan.lot_layers:
+            draft.put("lot_layers", plan.lot_layers, "layers")
+        else:
+            draft.put("house_layers", guess_layers(plan.drawing, "houses"), "layers")
+        if contents.street_file:
+            draft.put("street_file", contents.street_file)
+        axes = contents.street_layers
+        draft.put("street_layers", axes or ["EJES"], "streets", active=bool(axes))
+    if contents.offset:
+        draft.comment(f"{draft.words('init-plan-off')} {draft.words.spell(contents.offset)}")
+        pairs = (_toml({"plan": [0, 0], "at": at}) for at in "123")
+        draft.comment(f"control = [{', '.join(pairs)}]")
+    draft.section("[demand]", active=designing)
+    for key in ("persons_per_dwelling", "growth_percent"):
+        draft.put(key, DemandSettings.model_fields[key].default, key, active=False)
+    draft.put("supply_lpd", _USUAL_SUPPLY, "supply_lpd", active=False)
+    return designing
+
+
+def _system(
+    draft: _Draft, name: str, contents: Contents, survey: Survey, *, designing: bool
+) -> None:
+    spring, well, tank = (
+        _highest(survey, codes) for codes in (_SPRING_CODES, _WELL_CODES, _TANK_CODES)
     )
-    house_codes = [
-        pattern for pattern in _CODES["houses"] if houses and survey.coded([pattern]).any()
-    ]
-    designing = bool(plan and plan.lots) or bool(house_codes)
-    section("[plan]", active=designing)
-    put("file", plan_name or "lotes.dxf", active=bool(plan and plan.lots))
-    if plan and plan.lots:
-        put(
-            *(
-                ("lot_layers", list(plan.lot_layers))
-                if plan.lot_layers
-                else ("house_layers", guess_layers(plan.drawing, "houses"))
-            ),
-            "layers",
-        )
-        axes = guess_layers(plan.drawing, "streets")
-        put("street_layers", axes or ["EJES"], "streets", active=bool(axes))
-    if house_codes:
-        put("house_codes", house_codes)
-    section("[demand]", active=designing)
-    for key in ("persons_per_dwelling", "growth_percent", "supply_lpd"):
-        put(key, DemandSettings.model_fields[key].default, key, active=False)
-    spring, well, tank = (_highest(survey, _CODES[role]) for role in ("source", "well", "tank"))
-    source = (spring or well) if designing else None
-    section("[[sources]]", active=bool(source))
-    put("name", words("init-source"), active=bool(source))
-    put("at", source or "1", "at", active=bool(source))
-    if well and not spring:
-        put("kind", "well", active=bool(source))
-        put("depth_m", 30, "depth", active=False)
-    put("yield_lps", 1.0, "yield", active=False)
-    section("[[tanks]]", active=designing)
-    put("name", "T1", active=designing)
-    put("at", tank or "2", "at" if tank else "tank-at", active=designing and bool(tank))
-    put("height_m", 0, "height", active=False)
-    section("[[mains]]", active=bool(source))
-    drawn = guess_layers(plan.drawing, "main") if plan and plan.lots else []
-    for key, value in (("from", words("init-source")), ("to", "T1")):
-        put(key, value, active=bool(source))
-    lines.append(
-        "# " * (not source)
-        + (
-            f"route = {{ layer = {_toml(drawn[0])} }}"
-            if drawn
-            else f'route = "auto"  # {words("init-route")}'
-        )
-    )
-    section("[[networks]]", active=designing)
-    for key, value, hint in (
-        ("name", name, ""),
-        ("tank", "T1", ""),
-        ("layout", "branched" if house_codes else "looped", "layout"),
-    ):
-        put(key, value, hint, active=designing)
-    return "\n".join(lines) + "\n"
+    is_well, has_source = bool(well and not spring), designing and bool(spring or well)
+    source = draft.words("init-well" if is_well else "init-source")
+    draft.section("[[sources]]", active=has_source)
+    draft.put("name", source)
+    draft.put("at", spring or well or "1", "at")
+    if is_well:
+        draft.put("kind", "well")
+        draft.put("depth_m", 30, "depth", active=False)
+    draft.put("yield_lps", 1.0, "yield", active=False)
+    draft.section("[[tanks]]", active=designing)
+    draft.put("name", "T1")
+    draft.put("at", tank or "2", "at" if tank else "tank-at", active=bool(tank))
+    draft.put("height_m", 0, "height", active=False)
+    draft.section("[[mains]]", active=has_source)
+    draft.put("from", source)
+    draft.put("to", "T1")
+    if drawn := guess_layers(contents.plan.drawing, "main") if contents.plan else []:
+        draft.put("route", {"layer": drawn[0]})
+    else:
+        draft.put("route", "auto", "route")
+    draft.section("[[networks]]", active=designing)
+    draft.put("name", name)
+    draft.put("tank", "T1")
+    has_lots = contents.plan and contents.plan.lot_layers
+    draft.put("layout", "looped" if has_lots else "branched", "layout")
 
 
-def _swapped(plan: Plan, survey: Survey) -> bool:
-    centres = shapely.get_coordinates(shapely.centroid([lot.shape for lot in plan.lots]))
-    return diagnose_offset(centres, survey.bounds).key == "offset-swapped"
-
-
-def _highest(survey: Survey, patterns: tuple[str, ...]) -> str | None:
-    rows = np.flatnonzero(survey.coded(patterns) & np.isfinite(survey.xyz[:, 2]))
-    return str(survey.ids[rows[survey.xyz[rows, 2].argmax()]]) if len(rows) else None
+def _highest(survey: Survey, codes: tuple[str, ...]) -> str | list[float] | None:
+    """Return the highest point with such a code: by its number, unless another point shares it."""
+    rows = np.flatnonzero(survey.coded(codes) & np.isfinite(survey.xyz[:, 2]))
+    if not len(rows):
+        return None
+    row = rows[survey.xyz[rows, 2].argmax()]
+    number = survey.ids[row]
+    is_unique = number and (survey.ids == number).sum() == 1
+    return str(number) if is_unique else survey.xyz[row, :2].round(3).tolist()

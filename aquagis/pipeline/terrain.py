@@ -1,6 +1,5 @@
 """From survey files to terrain, with or without a pipeline file."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -18,12 +17,13 @@ from aquagis.results.layer import terrain_layers
 from aquagis.results.outcome import Outcome, Terrain
 from aquagis.terrain.contours import round_step
 from aquagis.terrain.grid import rasterise
+from aquagis.terrain.ground import Ground
 from aquagis.terrain.surface import SurfaceOptions, build_ground
 
 __all__ = ["make_terrain", "read_surveys", "terrain_outcome"]
 
 _MOST_LEVELS = 400
-_MOST_SEGMENTS = 3e6
+_MOST_RASTER_SEGMENTS = 300_000
 _DEM_CELLS = 1500  # along the longer side
 
 
@@ -40,11 +40,22 @@ def read_surveys(
     surveys = []
     for path, options in sources:
         surveys.append(read_survey_file(path, options, crs, local=local))
-        crs = surveys[-1].crs or crs
+        if crs is None or crs.is_geographic:
+            crs = surveys[-1].crs or crs
     survey = screen_survey(exclude_points(merge_surveys(surveys), numbers, codes, place))
     check_limit("points", len(survey.xyz), survey.place)
     refuse_unusable(survey)
     return survey
+
+
+def _default_interval(ground: Ground) -> float:
+    """Return 1 m, or more where that would give too many lines to draw."""
+    low, high = ground.relief
+    least = max(1.0, (high - low) / _MOST_LEVELS)
+    if any(tin.coarse for tin in ground.surfaces):
+        climb = sum(np.ptp(tin.xyz[:, 2][tin.faces], axis=1).sum() for tin in ground.surfaces)
+        least = max(least, climb / _MOST_RASTER_SEGMENTS)
+    return round_step(least)
 
 
 def make_terrain(
@@ -52,16 +63,10 @@ def make_terrain(
 ) -> Terrain:
     ground = build_ground(survey, options)
     (low, high), (west, south, east, north) = ground.relief, ground.bounds
-    if interval is None:
-        interval = max(1.0, round_step(max(high - low, 1) / _MOST_LEVELS))
-        if any(tin.coarse for tin in ground.surfaces):
-            climb = sum(np.ptp(tin.xyz[:, 2][tin.faces], axis=1).sum() for tin in ground.surfaces)
-            interval = max(interval, round_step(max(climb, 1) / _MOST_SEGMENTS * 10))
+    interval = interval or _default_interval(ground)
     check_limit("contour-levels", (high - low) / interval, options.place)
     cell = cell or round_step(max(max(east - west, north - south) / _DEM_CELLS, 0.1))
-    check_limit(
-        "raster-cells", math.ceil((east - west) / cell) * (north - south) / cell, options.place
-    )
+    check_limit("raster-cells", (east - west) / cell * (north - south) / cell, options.place)
     return Terrain(
         survey,
         ground,

@@ -1,12 +1,11 @@
 """Contours by marching triangles, for ground or for any other value on a triangulation."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from aquagis.arrays import Array, batches, expand
 from aquagis.errors import NOWHERE, Place
@@ -115,25 +114,19 @@ def _trace(
     return Contours(xy[fresh], ends, level[starts[sizes > 1]].round(9), interval)
 
 
-def _graph(following: Array) -> csr_array:
-    linked = following >= 0
-    pointers = np.append(0, np.cumsum(linked)).astype(np.int32)
-    targets = following[linked].astype(np.int32)
-    return csr_array((np.ones(len(targets)), targets, pointers), shape=(len(following),) * 2)
-
-
 def _chains(following: Array) -> tuple[Array, Array]:
     """Return items in the order that `following` links them, and where each chain starts."""
-    items = np.arange(len(following))
-    count, chain = connected_components(_graph(following), directed=False)
-    previous = np.full(len(following), -1)
-    previous[following[following >= 0]] = items[following >= 0]
-    head = np.empty(count, dtype=int)
-    head[chain[::-1]] = items[::-1]  # a ring starts anywhere
-    head[chain[previous < 0]] = items[previous < 0]
-    tail = previous[head]
-    tail[chain[following < 0]] = items[following < 0]
-    # Joined tail to head, all the chains are one path that a single search can walk.
-    following[tail] = np.append(head[1:], -1)
-    order = breadth_first_order(_graph(following), head[0], return_predecessors=False)
-    return order, np.flatnonzero(np.diff(chain[order], prepend=-1))
+    is_head = np.ones(len(following), dtype=bool)
+    is_head[following[following >= 0]] = False
+    links, walked = following.tolist(), bytearray(len(following))
+    order: list[int] = []
+    starts = []
+    # Open lines first, from their heads. What remains are rings, which start anywhere.
+    for item in itertools.chain(np.flatnonzero(is_head).tolist(), range(len(links))):
+        if not walked[item]:
+            starts.append(len(order))
+            while item >= 0 and not walked[item]:
+                walked[item] = True
+                order.append(item)
+                item = links[item]
+    return np.array(order), np.array(starts)

@@ -9,7 +9,7 @@ import numpy as np
 from aquagis.arrays import Array, Bounds, bounds_of
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, note, warning
-from aquagis.ingest.survey import Survey, code_matches
+from aquagis.ingest.survey import Survey, code_matches, position_name
 from aquagis.terrain.ground import Ground
 from aquagis.terrain.spikes import find_spikes
 from aquagis.terrain.tin import Tin
@@ -35,24 +35,27 @@ class SurfaceOptions:
 
 def build_ground(survey: Survey, options: SurfaceOptions) -> Ground:
     findings: list[Finding] = []
-    surfaces = [Tin.of(survey.mesh.xyz, survey.mesh.faces)] if survey.mesh else []
+    surfaces = []
+    if survey.mesh:
+        given = Tin.of(survey.mesh.xyz, survey.mesh.faces)
+        surfaces.append(_trimmed(given, survey, options, findings) if options.max_edge else given)
     usable = np.isfinite(survey.xyz[:, 2])
     if survey.meshed:
         usable &= np.array([tuple(xy) not in survey.meshed for xy in survey.xyz[:, :2].tolist()])
     if usable.any() or survey.breaklines:
         surfaces.append(_surveyed(survey.select(usable), options, findings))
-    surfaces = [_bounded(tin, options, options.boundary) for tin in surfaces if len(tin.faces)]
+    elif options.breaklines or options.breakline_codes:
+        findings.append(warning("breaklines-unused"))
+    surfaces = [_bounded(tin, options, options.boundary) for tin in surfaces]
     surfaces = [tin for tin in surfaces if len(tin.faces)]
     window = options.window
     if window is None and len(survey.vertices):
         window = bounds_of(survey.vertices, _RASTER_MARGIN)
-    measured = bool(surfaces)
+    # The boundary is the survey's; a raster goes on beyond it, unless it is all there is.
+    boundary = None if surfaces else options.boundary
     for raster in survey.rasters:
-        lattice = raster.lattice(survey.crs, window)
-        tin = lattice_tin(lattice) if min(lattice.shape[:2]) > 1 else None
-        if tin is not None and len(tin.faces):
-            tin = _bounded(tin, options, None if measured else options.boundary)
-        if tin is None or not len(tin.faces):
+        tin = _bounded(lattice_tin(raster.lattice(survey.crs, window)), options, boundary)
+        if not len(tin.faces):
             raise InputError("raster-elsewhere", raster.place)
         surfaces.append(tin)
         values = {"file": raster.place, "cell": raster.cell_size(survey.crs)}
@@ -84,12 +87,16 @@ def _surveyed(survey: Survey, options: SurfaceOptions, findings: list[Finding]) 
     findings += remarks
     if not len(tin.faces):
         return tin
+    findings += _spike_findings(tin, survey)
+    return _trimmed(tin, survey, options, findings)
+
+
+def _trimmed(tin: Tin, survey: Survey, options: SurfaceOptions, findings: list[Finding]) -> Tin:
     drop = np.zeros(len(tin.faces), dtype=bool)
     if options.max_edge is not None:
         drop = tin.edge_lengths.max(axis=1) > options.max_edge
     elif options.boundary is None:
         drop = bridging_triangles(tin)
-    findings += _spike_findings(tin, survey)
     if not drop.any():
         return tin
     kept = tin.keeping(~drop)
@@ -121,7 +128,7 @@ def _coded_lines(survey: Survey, patterns: Sequence[str], findings: list[Finding
 
 def _name(survey: Survey, at: Array) -> str:
     rows = np.flatnonzero((survey.xyz[:, 0] == at[0]) & (survey.xyz[:, 1] == at[1]))
-    return survey.ids[rows[0]] if len(rows) else f"({at[0]:.1f}, {at[1]:.1f})"
+    return survey.ids[rows[0]] if len(rows) else position_name(at)
 
 
 def _spike_findings(tin: Tin, survey: Survey) -> list[Finding]:
@@ -137,7 +144,7 @@ def _spike_findings(tin: Tin, survey: Survey) -> list[Finding]:
 
 
 def _bounded(tin: Tin, options: SurfaceOptions, boundary: Any) -> Tin:
-    if boundary is None and options.holes is None:
+    if not len(tin.faces) or (boundary is None and options.holes is None):
         return tin
     region = tin.outline.envelope.buffer(1) if boundary is None else boundary
     return clip(tin, region if options.holes is None else region.difference(options.holes))

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from aquagis.arrays import Array, expand
+from aquagis.arrays import Array
+from aquagis.terrain.box_index import BoxIndex
 
 __all__ = ["Tin", "signed_areas"]
 
@@ -68,10 +69,10 @@ class Tin:
         ends = np.column_stack([self.faces[face, edge], self.faces[face, (edge + 1) % 3]])
         rim = shapely.node(shapely.multilinestrings(shapely.linestrings(self.xyz[ends, :2])))
         pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(rim)))
-        inside = np.isfinite(
-            self.elevation(shapely.get_coordinates(shapely.point_on_surface(pieces)))
-        )
-        return shapely.union_all(pieces[inside])
+        if len(pieces) == 1:  # no hole to tell from ground, and so no index to build
+            return pieces[0]
+        probes = shapely.get_coordinates(shapely.point_on_surface(pieces))
+        return shapely.union_all(pieces[np.isfinite(self.elevation(probes))])
 
     def keeping(self, keep: Array) -> "Tin":
         kept = Tin(self.xyz, self.faces[keep], self.coarse)
@@ -96,18 +97,7 @@ class Tin:
 
     def crossings(self, starts: Array, ends: Array) -> tuple[Array, Array]:
         """Return the segments that meet triangle edges, and at what fraction of their length."""
-        pieces = (
-            np.ceil(np.hypot(*(ends - starts).T) / self._index.cell).astype(int).clip(1, 100_000)
-        )
-        segment, rank = expand(pieces)
-        step = (ends - starts)[segment] / pieces[segment, None]
-        near = starts[segment] + step * rank[:, None]
-        piece, face = self._index.candidates(
-            np.minimum(near, near + step), np.maximum(near, near + step)
-        )
-        segment, face = np.divmod(
-            np.unique(segment[piece] * len(self.faces) + face), len(self.faces)
-        )
+        segment, face = self._index.along(starts, ends)
         first, last = self._sides(face, starts[segment]), self._sides(face, ends[segment])
         slack = _ON_EDGE * self.edge_lengths[face]
         along = (np.abs(first) <= slack) & (np.abs(last) <= slack)
@@ -125,41 +115,7 @@ class Tin:
         return x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)
 
     @cached_property
-    def _index(self) -> "_GridIndex":
-        corners = self.xyz[:, :2][self.faces]
-        return _GridIndex(corners.min(axis=1) - _ON_EDGE, corners.max(axis=1) + _ON_EDGE)
-
-
-class _GridIndex:
-    """Boxes filed by the square cells that they touch."""
-
-    def __init__(self, low: Array, high: Array) -> None:
-        self.origin = low.min(axis=0)
-        extent = high.max(axis=0) - self.origin
-        self.cell = max(float(np.median((high - low).max(axis=1))), extent.max() / 1e5)
-        # Long thin triangles touch many cells; coarsen until the index stays small.
-        while ((high - low) / self.cell + 1).prod(axis=1).sum() > 8 * len(low) + 100_000:
-            self.cell *= 1.5
-        self.shape = (extent // self.cell).astype(np.int64) + 1
-        box, keys = self._cells(low, high)
-        order = np.argsort(keys, kind="stable")
-        self.keys, self.boxes = keys[order], box[order]
-
-    def _cells(self, low: Array, high: Array) -> tuple[Array, Array]:
-        first, last = (
-            np.nan_to_num((corner - self.origin) / self.cell)
-            .clip(0, self.shape - 1)
-            .astype(np.int64)
-            for corner in (low, high)
-        )
-        span = last - first + 1
-        box, rank = expand(span.prod(axis=1))
-        row, column = np.divmod(rank, span[box, 0])
-        return box, (first[box, 1] + row) * self.shape[0] + first[box, 0] + column
-
-    def candidates(self, low: Array, high: Array) -> tuple[Array, Array]:
-        """Return pairs of a query box and a filed box that share a cell."""
-        query, keys = self._cells(low, high)
-        first = np.searchsorted(self.keys, keys)
-        owner, rank = expand(np.searchsorted(self.keys, keys, side="right") - first)
-        return query[owner], self.boxes[first[owner] + rank]
+    def _index(self) -> BoxIndex:
+        one, two, three = (self.xyz[corner, :2] for corner in self.faces.T)
+        low, high = np.minimum(np.minimum(one, two), three), np.maximum(np.maximum(one, two), three)
+        return BoxIndex(low - _ON_EDGE, high + _ON_EDGE)

@@ -7,6 +7,7 @@ import pythoncdt as cdt
 
 from aquagis.arrays import Array
 from aquagis.findings import Finding, note, warning
+from aquagis.ingest.survey import position_name
 from aquagis.terrain.tin import Tin
 
 __all__ = ["lattice_tin", "triangulate"]
@@ -26,6 +27,8 @@ def triangulate(
     _, first, vertex = np.unique(keys, return_index=True, return_inverse=True)
     findings = _duplicates(every, first[vertex], len(xyz), ids)
     vertices = every[first]
+    if len(vertices) < 3:
+        return Tin(vertices, np.empty((0, 3), dtype=np.int32)), findings
     ends = np.cumsum([len(xyz), *map(len, breaklines)])
     starts = np.setdiff1d(np.arange(len(xyz), len(every)), ends - 1)
     edges = np.sort(np.column_stack([vertex[starts], vertex[starts + 1]]), axis=1)
@@ -77,9 +80,7 @@ def _duplicates(
 ) -> list[Finding]:
     again = np.flatnonzero(kept != np.arange(len(every)))
     differ = np.abs(every[again, 2] - every[kept[again], 2])
-    names = {
-        n: ids[n] if n < len(ids) else f"({every[n, 0]:.1f}, {every[n, 1]:.1f})" for n in again
-    }
+    names = {n: ids[n] if n < len(ids) else position_name(every[n]) for n in again}
     findings = []
     if len(same := again[(differ <= _SAME_LEVEL) & (again < points)]):
         listed = [names[n] for n in same]
@@ -97,9 +98,8 @@ def _crossing_levels(crossings: Array, segments: Array, findings: list[Finding])
     tree = shapely.STRtree(shapely.linestrings(segments[:, :, :2]))
     point, segment = tree.query(shapely.points(crossings), "dwithin", distance=_SAME_SPOT)
     start, run = segments[segment, 0], segments[segment, 1] - segments[segment, 0]
-    share = ((crossings[point] - start[:, :2]) * run[:, :2]).sum(axis=1) / (run[:, :2] ** 2).sum(
-        axis=1
-    )
+    along = np.vecdot(crossings[point] - start[:, :2], run[:, :2])
+    share = along / np.vecdot(run[:, :2], run[:, :2])
     level = start[:, 2] + share * run[:, 2]
     mean = np.bincount(point, level) / np.bincount(point)
     off = 2 * np.abs(level - mean[point])

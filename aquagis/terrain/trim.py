@@ -3,8 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from aquagis.arrays import Array
 from aquagis.terrain.tin import Tin
@@ -13,7 +11,7 @@ __all__ = ["bridging_triangles", "clip"]
 
 _SPACINGS = 4.0  # an edge this many times the local spacing of shots is a bridge
 _NEVER_BELOW = 50.0  # metres
-_LONE = 75.0
+_LONE = 75.0  # metres of spacing that any shot may claim, however dense its neighbours
 _ENCLOSED = 400.0  # an enclosed void must be wider than any town block
 
 
@@ -35,15 +33,19 @@ def bridging_triangles(tin: Tin) -> Array:
     reach = np.maximum(_SPACINGS * np.maximum(spacing, np.median(longest)), _NEVER_BELOW)[tin.faces]
     limit = np.maximum(reach, np.roll(reach, -1, axis=1))
     face, edge = np.nonzero(tin.edge_lengths > limit)
-    if not len(face):
-        return np.zeros(len(tin.faces), dtype=bool)
-    outside = len(tin.faces)
+    beyond: dict[int, list[int]] = {}
     across = tin.neighbours[face, edge]
+    for one, other in zip(face.tolist(), across.tolist(), strict=True):
+        beyond.setdefault(one, []).append(other)
     void = tin.edge_lengths[face, edge] > np.maximum(2 * limit[face, edge], _ENCLOSED)
-    across = np.where((across < 0) | void, outside, across)
-    links = coo_array((np.ones(len(face), dtype=bool), (face, across)), shape=(outside + 1,) * 2)
-    part = connected_components(links, directed=False)[1]
-    return part[:-1] == part[-1]
+    waiting = face[(across < 0) | void].tolist()
+    bridging = np.zeros(len(tin.faces), dtype=bool)
+    while waiting:
+        one = waiting.pop()
+        if one >= 0 and not bridging[one]:
+            bridging[one] = True
+            waiting += beyond[one]
+    return bridging
 
 
 def clip(tin: Tin, region: Any) -> Tin:

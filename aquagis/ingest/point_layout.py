@@ -1,0 +1,129 @@
+"""Where a point table's header ends, which rows are points, and which column is which."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from pathlib import Path
+
+from aquagis.errors import InputError
+from aquagis.findings import Findings, warning
+from aquagis.ingest.numbers import is_number
+from aquagis.ingest.point_columns import (
+    Columns,
+    columns_from_header,
+    columns_from_order,
+    columns_from_shape,
+)
+from aquagis.ingest.table import Table, columns_of, count_numbers, sample
+
+__all__ = ["PointCells", "find_points"]
+
+_HEADER_ROWS = 11  # how far above the first point a header may stand
+_REMARK_MARKS = ("#", "//")
+
+
+@dataclass(frozen=True)
+class PointCells:
+    """The points of a table, still as text."""
+
+    columns: Columns
+    cells: Sequence[Sequence[str]]  # by column
+    lines: list[int]
+    heading: list[str]  # empty where no row names the columns
+    findings: Findings
+
+
+def find_points(table: Table, order: str | None) -> PointCells:
+    """Set titles, headers and remarks aside. A row with any coordinate is a point."""
+    first = next((n for n, row in enumerate(table.rows) if count_numbers(row) >= 3), None)
+    if first is None:
+        _header(table, min(len(table.rows), _HEADER_ROWS), ask=True)  # may name a closer cause
+        raise InputError("no-points", table.place)
+    named, top = _header(table, first, ask=order is None)
+    heading = table.rows[top - 1] if named else []
+    data = [row for row in sample(table.rows[first:]) if count_numbers(row) >= 3]
+    if table.delimiter == "," and _has_split_decimals(data, heading):
+        raise InputError("split-decimals", table.place.at(table.lines[first]))
+    columns, findings = _columns(table, named, data, order)
+    # A first row with a mistyped number is still a point, not a title.
+    while top and not named and _is_damaged_point(table.rows[top - 1], columns):
+        top -= 1
+    cells, lines = columns_of(table.rows[top:], table.place), table.lines[top:]
+    if max(columns.easting, columns.northing, columns.elevation) >= len(cells):
+        raise InputError("order-too-long", table.place, order=columns.order, count=len(cells))
+    if remarks := _remark_rows(cells, columns):
+        skipped = [lines[n] for n in sorted(remarks)]
+        findings += (warning("lines-skipped", file=table.place, lines=skipped),)
+        keep = [n for n in range(len(lines)) if n not in remarks]
+        cells, lines = [[column[n] for n in keep] for column in cells], [lines[n] for n in keep]
+    if not lines:
+        raise InputError("no-points", table.place)
+    return PointCells(columns, cells, lines, heading, findings)
+
+
+def _header(table: Table, top: int, *, ask: bool) -> tuple[Columns | None, int]:
+    """Return the nearest header above the data, and the row after it."""
+    for n in reversed(range(max(0, top - _HEADER_ROWS), top)):
+        row = table.rows[n]
+        if table.delimiter == " ":  # "Norte (m)" is one heading
+            row = " ".join(row).lstrip("# ").replace(" (", "(").replace(" [", "[").split() or [""]
+        options = [row]
+        if n:  # "COORDENADAS" over "ESTE" and "NORTE", with "COTA" on the upper row alone
+            pairs = zip_longest(row, table.rows[n - 1], fillvalue="")
+            options.append([lower.strip() or upper for lower, upper in pairs])
+        place = table.place.at(table.lines[n])
+        for strict in (False, ask):
+            for option in options:
+                if columns := columns_from_header(option, place, ask=strict):
+                    return columns, n + 1
+    return None, top
+
+
+def _columns(
+    table: Table, named: Columns | None, data: list[list[str]], order: str | None
+) -> tuple[Columns, Findings]:
+    if order is not None:
+        given = columns_from_order(order, table.place)
+        if named is None or "_" in order:
+            return given, ()
+        if (given.easting < given.northing) == (named.easting < named.northing):
+            return replace(named, firm=True), ()
+        doubt = warning("order-against-header", file=table.place, order=order)
+        return replace(named.swapped(), firm=True), (doubt,)
+    if named is not None:
+        return named, ()
+    columns = columns_from_shape(data, table.place)
+    is_xyz = Path(table.place.file).suffix.lower() == ".xyz"
+    return (columns.swapped() if is_xyz and columns.number is None else columns), ()
+
+
+def _has_split_decimals(data: list[list[str]], heading: list[str]) -> bool:
+    """Tell whether commas are both separator and decimal mark, so that each number is two cells."""
+
+    def is_split(row: list[str]) -> bool:
+        whole = sum(cell.lstrip("-").isdigit() for cell in row)
+        too_wide = len(row) > len(heading) + 1 if heading else whole >= 6
+        return too_wide and whole >= 5 and whole == count_numbers(row)
+
+    return sum(map(is_split, data)) > len(data) / 2
+
+
+def _is_damaged_point(row: list[str], columns: Columns) -> bool:
+    positions = (columns.easting, columns.northing)
+    return (
+        not row[0].startswith(_REMARK_MARKS)
+        and len(row) > max(positions)
+        and sum(is_number(row[n].strip()) for n in (*positions, columns.elevation) if n < len(row))
+        == 2
+    )
+
+
+def _remark_rows(cells: Sequence[Sequence[str]], columns: Columns) -> set[int]:
+    """Return the rows that are commented out, or that have neither coordinate."""
+    first, east, north = cells[0], cells[columns.easting], cells[columns.northing]
+    unlikely = (n for n, cell in enumerate(east) if not cell[-1:].isdigit())
+    rows = {n for n in unlikely if not (is_number(east[n].strip()) or is_number(north[n].strip()))}
+    if any(mark in "\n".join(first) for mark in _REMARK_MARKS):
+        marked = (n for n, cell in enumerate(first) if cell.startswith(_REMARK_MARKS))
+        rows |= {n for n in marked if not first[n][1:].strip().isdigit()}  # "#12" is a number
+    return rows

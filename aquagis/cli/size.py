@@ -1,5 +1,6 @@
 """`aquagis size`. Its docstring is the example in its --help."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,11 +13,13 @@ from aquagis.cli.options import (
     Out,
     Temperature,
     listed,
+    numbers,
     one_of,
     option,
     positive,
     produce,
 )
+from aquagis.errors import InputError, Place
 from aquagis.progress import Progress
 
 __all__ = ["COMMANDS"]
@@ -31,7 +34,13 @@ def size(
     max_velocity: Annotated[float | None, positive("max-velocity")] = None,
     max_unit_loss: Annotated[float | None, positive("max-unit-loss")] = None,
     min_diameter: Annotated[float, option("min-diameter", min=0)] = 0.0,
+    material: Annotated[str | None, option("only-material")] = None,
+    demand_only: Annotated[bool, option("demand-only", "--demand-only")] = False,
+    peak_factor: Annotated[float, positive("demand-factor")] = 1.0,
+    fire: Annotated[str | None, option("fire-cases")] = None,
+    fire_pressure: Annotated[float | None, option("fire-pressure")] = None,
     fixed: Annotated[str | None, option("fixed")] = None,
+    existing: Annotated[str | None, option("existing-pipes")] = None,
     parallel: Annotated[str | None, option("parallel")] = None,
     split: Annotated[bool, option("split", "--split")] = False,
     sticks: Annotated[bool, option("sticks", "--sticks")] = False,
@@ -51,22 +60,52 @@ def size(
         from aquagis.sizing.optimise import EFFORTS, Method
 
         law, rest = model_choices(given)
-        method = Method(one_of(effort, EFFORTS, "--effort"), split, sticks, buildable)
         options = SizeOptions(
-            catalog,
-            min_pressure,
-            max_pressure,
-            max_velocity,
-            max_unit_loss,
-            min_diameter,
-            listed(fixed),
-            listed(parallel),
-            method,
-            law,
+            catalog=catalog,
+            min_pressure=min_pressure,
+            max_pressure=_ceiling(max_pressure, min_pressure),
+            max_velocity=max_velocity,
+            max_unit_loss=max_unit_loss,
+            min_diameter=min_diameter,
+            material=material,
+            demand_only=demand_only,
+            peak_factor=peak_factor,
+            fire=_fires(fire),
+            fire_pressure=fire_pressure,
+            fixed=listed(fixed),
+            existing=listed(existing),
+            parallel=listed(parallel),
+            method=Method(
+                one_of(effort, EFFORTS, "--effort"), split=split, sticks=sticks, buildable=buildable
+            ),
+            law=law,
         )
         return size_model(model, options, progress=progress, **rest)
 
     produce(compute, out, only, given)
+
+
+def _ceiling(text: str | None, floor: float) -> float | Path | None:
+    """Return --max-pressure as metres or, if it is no number, as a file."""
+    if text is None:
+        return None
+    try:
+        metres = float(text.replace(",", "."))
+    except ValueError:
+        return Path(text)
+    if not floor < metres < math.inf:
+        raise InputError("ceiling-under-floor", Place(key="--max-pressure"), text=text, floor=floor)
+    return metres
+
+
+def _fires(text: str | None) -> dict[str, float]:
+    fires = {}
+    for item in listed(text):
+        node, _, flow = item.rpartition("=")
+        if not node or node.strip() in fires or numbers(flow, "--fire", 1)[0] <= 0:
+            raise InputError("bad-fire-case", Place(key="--fire"), text=item)
+        fires[node.strip()] = float(flow)
+    return fires
 
 
 COMMANDS = (size,)

@@ -1,109 +1,116 @@
-"""From the cheapest design to one that a contractor would thank us for."""
+"""The rules that make a design easy to buy and to lay."""
 
 import numpy as np
 
 from aquagis.arrays import Array
-from aquagis.hydraulics.topology import Forest
+from aquagis.hydraulics.network import components
 from aquagis.sizing.problem import Choice, Problem
-from aquagis.sizing.search import LocalSearch
-from aquagis.sizing.trial import Trial
 
-__all__ = ["in_whole_sticks", "rare_sizes", "smoothed", "without_growth"]
+__all__ = ["LARGEST_SURCHARGE", "Neighbours", "common_sizes", "in_whole_sticks", "rare_sizes"]
 
+LARGEST_SURCHARGE = 0.02  # the most, as a share of the cost, paid to do without the largest size
 _SHORTEST_PIECE = 30.0  # metres
-_RARE_LENGTH, _RARE_SHARE = 60.0, 0.03
-_ROUNDS = 30
+_RARE_SHARE, _RARE_LENGTHS = 0.03, (60.0, 300.0)  # of all the pipe; but between these metres
+_SAME = 1e-9
 
 
-def rare_sizes(problem: Problem, shares: Array) -> Array:
-    """Return the nominal sizes too little used to be worth buying, rarest first."""
-    free = problem.options.count > 1
-    sizes, index = np.unique(problem.options.nominal[free], return_inverse=True)
-    length = np.bincount(index.ravel(), (shares * problem.laid_length[:, None])[free].ravel())
-    rare = np.flatnonzero(
-        (length > 1e-3) & (length < max(_RARE_LENGTH, _RARE_SHARE * length.sum()))
-    )
-    return (
-        sizes[rare[np.argsort(length[rare], kind="stable")]]
-        if (length > 1e-3).sum() > 1
-        else sizes[:0]
-    )
+class Neighbours:
+    """What the pipes around each pipe ask of its size.
 
-
-def _at_least(problem: Problem, nominal: Array, allowed: Array) -> Array:
-    """Return each link's first allowed offer of at least a nominal size, or else its last."""
-    enough = allowed & (problem.options.nominal >= nominal[:, None] - 1e-9)
-    return np.where(enough.any(axis=1), enough.argmax(axis=1), problem.options.count - 1)
-
-
-def _needed(problem: Problem, taken: Array, flow: Array) -> Array:
-    """Return the nominal size that each link must have, given the sizes around it.
-
-    The chief feed of a node is no smaller than any pipe that leaves it, and a pipe between two
-    larger ones along a street is as large as the smaller of them.
+    - No growth: the chief feed of a node is no smaller than any pipe that leaves the node.
+    - No speckle: a pipe between two larger ones along a street takes the smaller of their sizes.
+    - No short piece: a short run of one size takes the size of the larger pipe that it continues.
     """
-    network, free = problem.network, problem.options.count > 1
-    nominal = problem.options.nominal[problem.links, taken]
-    tail, nose = (
-        np.where(flow < 0, network.end, network.start),
-        np.where(flow < 0, network.start, network.end),
-    )
-    leaving = np.zeros(len(network.node_ids))
-    np.maximum.at(leaving, tail[free], nominal[free])
-    order = np.lexsort((-np.abs(flow), nose))
-    chief = order[np.unique(nose[order], return_index=True)[1]]
-    chief = chief[~network.fixed[nose[chief]]]
-    needed = np.zeros(len(taken))
-    needed[chief] = leaving[nose[chief]]
-    beside = np.zeros((len(taken), 2))
-    for here, there in (problem.straight_on.T, problem.straight_on.T[::-1]):
-        at_end = (network.end[here] == network.start[there]) | (
-            network.end[here] == network.end[there]
-        )
-        beside[here, at_end.astype(int)] = np.where(free[there], nominal[there], 0)
-    return np.maximum(needed, beside.min(axis=1)) * free
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        network, ordinary = problem.network, problem.options.ordinary
+        pairs = problem.straight_on[ordinary[problem.straight_on].all(axis=1)]
+        self._here, self._there = np.vstack([pairs, pairs[:, ::-1]]).T
+        end = network.end[self._here]
+        self._at_end = (end == network.start[self._there]) | (end == network.end[self._there])
+        self._short = ordinary & (problem.laid_length < _SHORTEST_PIECE)
+
+    def raised(self, choice: Choice, flow: Array) -> Choice:
+        """Return a design with pipes enlarged until every rule holds at these flows."""
+        while True:
+            small = np.maximum(choice.small, self._least(choice, flow))
+            if (small == choice.small).all():
+                return choice
+            main = np.maximum(choice.main, small)
+            choice = Choice(main, small, np.where(main == small, 0, choice.tail))
+
+    def broken(self, choice: Choice, flow: Array) -> Array:
+        """Mark the pipes that are too small for their neighbours."""
+        return choice.small < self._least(choice, flow)
+
+    def may_shrink(self, taken: Array, flow: Array) -> Array:
+        """Mark the pipes that could take the next size down, as far as growth and speckle go."""
+        return taken > self._least(Choice.single(taken), flow, short_pieces=False)
+
+    def _least(self, choice: Choice, flow: Array, *, short_pieces: bool = True) -> Array:
+        """Return the smallest offer that each link may end with."""
+        problem, options = self.problem, self.problem.options
+        forward = np.where(problem.looped, flow >= 0, problem.outward)
+        main, small = (options.nominal[problem.links, n] for n in (choice.main, choice.small))
+        # The size that each link shows to the one that continues it, and the size that it sees.
+        shown = np.where(self._at_end == forward[self._here], small[self._here], main[self._here])
+        seen = np.roll(shown, len(shown) // 2)
+        beside = np.zeros((len(main), 2))
+        beside[self._here, self._at_end.astype(int)] = seen
+        matched = beside.min(axis=1)
+        if short_pieces and self._short.any():
+            joined = np.abs(shown - seen) < _SAME
+            run = components(len(main), self._here[joined], self._there[joined])
+            length = np.bincount(run, np.where(choice.tail > 0, np.inf, problem.laid_length))
+            matched = np.where(length[run] < _SHORTEST_PIECE, beside.max(axis=1), matched)
+        # Matching never overshoots, or two materials with unlike sizes would outbid each other.
+        to_match = (options.nominal <= matched[:, None] + _SAME).sum(axis=1) - 1
+        to_match = np.where(matched > small + _SAME, to_match, 0)
+        fed = self._largest_fed(main, forward, flow)
+        to_feed = (options.nominal < fed[:, None] - _SAME).sum(axis=1)
+        return np.minimum(np.maximum(to_match, to_feed), options.largest) * options.ordinary
+
+    def _largest_fed(self, nominal: Array, forward: Array, flow: Array) -> Array:
+        """Return for the chief feed of each node the largest size that leaves the node."""
+        network, ordinary = self.problem.network, self.problem.options.ordinary
+        upstream = np.where(forward, network.start, network.end)
+        downstream = np.where(forward, network.end, network.start)
+        leaving, most = np.zeros((2, len(network.node_ids)))
+        np.maximum.at(leaving, upstream, nominal * ordinary)
+        np.maximum.at(most, downstream, np.abs(flow))
+        chief = (np.abs(flow) == most[downstream]) & ~network.fixed[downstream]
+        return leaving[downstream] * chief
 
 
-def smoothed(searcher: LocalSearch, trial: Trial) -> Trial:
-    """Return a feasible design with no speckle, growth or rare size, or as near as can be found."""
-    problem, best = searcher.problem, trial
-    options, allowed = problem.options, problem.options.offered
-    up_only = np.array([[True], [False]]).repeat(len(trial.taken), axis=1)
+def _lengths_by_size(problem: Problem, choice: Choice) -> dict[float, float]:
+    """Return the metres of each nominal size in use, smallest first."""
+    links = np.flatnonzero(problem.options.ordinary)
+    nominal, length, tail = problem.options.nominal, problem.laid_length[links], choice.tail[links]
+    pieces = np.append(nominal[links, choice.main[links]], nominal[links, choice.small[links]])
+    sizes, index = np.unique(pieces, return_inverse=True)
+    metres = np.bincount(index, np.append(length * (1 - tail), length * tail))
+    return dict(zip(sizes.tolist(), metres.tolist(), strict=True))
 
-    def veto(taken: Array) -> Array:
-        lower = np.maximum(taken - 1, 0)
-        nominal = options.nominal[problem.links, lower]
-        unused = (
-            ~np.isin(nominal, options.nominal[problem.links, taken])
-            | ~allowed[problem.links, lower]
-        )
-        return unused | (nominal < _needed(problem, taken, trial.flows[0]) - 1e-9)
 
-    for attempt in range(_ROUNDS):
-        taken = trial.taken
-        for _ in range(len(taken)):
-            wanted = np.maximum(
-                _needed(problem, taken, trial.flows[0]), options.nominal[problem.links, taken]
-            )
-            raised = np.maximum(taken, _at_least(problem, wanted, allowed))
-            if (raised == taken).all():
-                break
-            taken = raised
-        if (taken != trial.taken).any():
-            trial = searcher.repair(searcher.evaluate(taken), most=50, barred=up_only)
-            if not trial.feasible:
-                break
-            best = trial = searcher.descend(trial, veto=veto) if attempt < _ROUNDS // 3 else trial
-            continue
-        in_use = options.nominal[problem.links, taken][options.count > 1]
-        rare = rare_sizes(problem, np.eye(allowed.shape[1])[taken])
-        rare = [
-            size for size in rare if size < in_use.max() and allowed[options.nominal == size].any()
-        ]
-        if not rare:
-            break
-        allowed = allowed & (options.nominal != rare[0]) & np.isin(options.nominal, in_use)
-    return best
+def _rare(lengths: dict[float, float]) -> list[float]:
+    enough = np.clip(_RARE_SHARE * sum(lengths.values()), *_RARE_LENGTHS)
+    rare = [size for size, length in lengths.items() if length < enough and len(lengths) > 1]
+    return sorted(rare, key=lengths.__getitem__)
+
+
+def rare_sizes(problem: Problem, choice: Choice) -> list[float]:
+    """Return the nominal sizes too little used to be worth buying, rarest first."""
+    return _rare(_lengths_by_size(problem, choice))
+
+
+def common_sizes(problem: Problem, choice: Choice) -> list[float]:
+    """Return the sizes left in use when each rare one gives way to the next larger."""
+    lengths = _lengths_by_size(problem, choice)
+    while rare := [size for size in _rare(lengths) if size < max(lengths)]:
+        larger = min(size for size in lengths if size > rare[0])
+        lengths[larger] += lengths.pop(rare[0])
+    return list(lengths)
 
 
 def in_whole_sticks(problem: Problem, choice: Choice, *, buildable: bool) -> Choice:
@@ -111,29 +118,6 @@ def in_whole_sticks(problem: Problem, choice: Choice, *, buildable: bool) -> Cho
     length, stick = problem.laid_length, problem.options.stick[problem.links, choice.main]
     least = _SHORTEST_PIECE if buildable else 1.0
     large = np.ceil(np.maximum((1 - choice.tail) * length, least) / stick - 1e-6) * stick
-    tail = np.where(
-        (choice.tail > 0) & (length - large >= least), 1 - large / np.maximum(length, 1e-9), 0
-    )
-    return Choice(choice.main, np.where(tail > 0, choice.small, choice.main), tail)
-
-
-def without_growth(problem: Problem, choice: Choice, forest: Forest, looped: Array) -> Choice:
-    """Enlarge each branch pipe to the size of the largest that it feeds. Heads can only rise."""
-    options = problem.options
-    main, small, tail = choice.main.copy(), choice.small.copy(), choice.tail.copy()
-    onward = np.zeros(len(forest.parent))
-    for link in np.flatnonzero(looped & (options.count > 1)):
-        for node in (problem.network.start[link], problem.network.end[link]):
-            onward[node] = max(onward[node], options.nominal[link, main[link]])
-    for node in reversed(forest.order):
-        if (link := forest.link[node]) < 0 or looped[link] or options.count[link] == 1:
-            continue
-        least = min(
-            int(np.searchsorted(options.nominal[link], onward[node] - 1e-9)),
-            options.count[link] - 1,
-        )
-        main[link], small[link] = max(main[link], least), max(small[link], least)
-        tail[link] *= small[link] != main[link]
-        parent = forest.parent[node]
-        onward[parent] = max(onward[parent], options.nominal[link, main[link]])
-    return Choice(main, small, tail)
+    split = (choice.tail > 0) & (length - large >= least)
+    tail = np.where(split, 1 - large / np.maximum(length, least), 0)
+    return Choice(choice.main, np.where(split, choice.small, choice.main), tail)

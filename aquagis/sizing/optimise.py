@@ -1,25 +1,28 @@
 """Least-cost sizing: exact on trees, searched on loops."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from aquagis.arrays import Array
-from aquagis.sizing.buildable import in_whole_sticks, rare_sizes, smoothed, without_growth
-from aquagis.sizing.forests import tree_flows
+from aquagis.sizing.branches import Branches
+from aquagis.sizing.buildable import Neighbours
+from aquagis.sizing.loops import search_loops
 from aquagis.sizing.parts import independent_parts
 from aquagis.sizing.problem import Choice, Problem
-from aquagis.sizing.programme import best_shares, two_sizes
 from aquagis.sizing.rule_of_thumb import rule_of_thumb
-from aquagis.sizing.search import LocalSearch, search
-from aquagis.sizing.trial import Evaluator
+from aquagis.sizing.smoothing import smoothed
+from aquagis.sizing.trial import Evaluator, Meter
 
 __all__ = ["EFFORTS", "Method", "Sizing", "optimise"]
 
 EFFORTS = {"quick": 0.15, "normal": 1.0, "thorough": 10.0}
-_SOLVES, _LINK_SOLVES = 10_000, 16_000_000
-_TREE_MARGIN = 1e-6
+# Normal effort is so many evaluations, and fewer on a very small or a very large network.
+_EVALUATIONS, _PER_LINK, _TIMES_LINKS = 10_000, 1250, 8_000_000
+_LEAST_EVALUATIONS = 100
+_SMOOTHING_SHARE = 0.3
+_EASING = 1.0  # metres
 
 
 @dataclass(frozen=True)
@@ -34,149 +37,132 @@ class Method:
 class Sizing:
     choice: Choice
     cost: float
-    least_cost: float  # before it was made buildable
+    least_cost: float  # before it was rounded to sticks and made buildable
     usual_cost: float | None  # by the rule of thumb, where that meets the limits
     evaluations: int
+    feasible: bool
+    untidy: Array  # the links where the limits would not let a buildable rule hold
+
+
+@dataclass(frozen=True, eq=False)
+class _Design:
+    choice: Choice
+    least_cost: float
+    flow: Array
 
 
 def optimise(
     problem: Problem, method: Method, progress: Callable[[float], None] = lambda _: None
 ) -> Sizing:
     """Return the cheapest design found. Limits that nothing can meet are eased, not chased."""
-    choice = Choice.single(problem.costs.argmin(axis=1))
     parts = list(independent_parts(problem))
-    loops = [len(links) * (len(links) > (~part.network.fixed).sum()) for links, part in parts]
-    budget = EFFORTS[method.effort] * min(_SOLVES, _LINK_SOLVES // max(1, sum(loops)))
-    surcharge = saving = done = 0.0
-    evaluations, comparable = 0, True
-    for (links, part), size in zip(parts, loops, strict=True):
-        share = size / max(1, sum(loops))
-        solves = max(100, int(budget * share))
-
-        def report(count: int, done: float = done, step: float = share / solves) -> None:
-            progress(min(1.0, done + step * count))
-
-        for attempt in (part, None):
-            attempt = attempt or _eased(part)
-            found = (
-                _size_loops(attempt, method, solves, report)
-                if size
-                else _size_tree(attempt, method)
-            )
-            if found:
-                break
-        own, least, spent = found or (Choice.single(part.options.count - 1), 0.0, 0)
+    budgets = _budgets([part for _, part in parts], method.effort)
+    meter = Meter(lambda spent: progress(min(1.0, spent / max(1, sum(budgets)))))
+    choice, untidy = Choice.single(problem.costs.argmin(axis=1)), []
+    surcharge = saving = 0.0
+    feasible = comparable = True
+    for (links, part), budget in zip(parts, budgets, strict=True):
+        design = _size(part, method, meter, budget)
+        feasible &= design is not None
+        design = design or _size_eased(part, method, meter, budget)
+        own, usual = design.choice, rule_of_thumb(part)
         choice.main[links], choice.small[links], choice.tail[links] = own.main, own.small, own.tail
-        usual = rule_of_thumb(part)
+        if method.buildable:
+            untidy += links[Neighbours(part).broken(own, design.flow)].tolist()
         comparable &= usual.feasible
-        surcharge += part.cost(own) - (least or part.cost(own))
+        surcharge += max(0.0, part.cost(own) - design.least_cost)
         saving += usual.cost - part.cost(own)
-        evaluations += spent
-        done += share
     progress(1.0)
     cost = problem.cost(choice)
     return Sizing(
-        choice, cost, cost - surcharge, cost + saving if comparable else None, evaluations
+        choice,
+        cost,
+        least_cost=cost - surcharge,
+        usual_cost=cost + saving if comparable and feasible else None,
+        evaluations=meter.spent,
+        feasible=feasible,
+        untidy=np.array(untidy, dtype=int),
     )
 
 
-def _eased(problem: Problem) -> Problem:
-    """Ease each limit that the largest pipes miss, and the more so the more hopeless it is."""
-    trial = Evaluator(problem)(problem.options.count - 1)
-    limits, slack = problem.limits, trial.slack[: len(problem.limits.bound)]
-    easing = np.where(slack < 0, 2 - 2 * slack, 0)
-    fast = (trial.slack[len(slack) :].reshape(trial.flows.shape) < 0).any(axis=0)
-    return replace(
+def _budgets(parts: list[Problem], effort: str) -> list[int]:
+    """Share the evaluations among the looped parts, by their number of links."""
+    links = [len(part.links) if part.looped.any() else 0 for part in parts]
+    total = max(1, sum(links))
+    budget = EFFORTS[effort] * min(_EVALUATIONS, _PER_LINK * total, _TIMES_LINKS // total)
+    return [max(_LEAST_EVALUATIONS, int(budget * count / total)) if count else 0 for count in links]
+
+
+def _size(problem: Problem, method: Method, meter: Meter, budget: int) -> _Design | None:
+    if problem.looped.any():
+        return _size_loops(problem, method, meter, budget)
+    return _size_tree(problem, method)
+
+
+def _size_tree(problem: Problem, method: Method) -> _Design | None:
+    tree = Branches.of_tree(problem)
+    if (cheapest := tree.cheapest(split=method.split)) is None:
+        return None
+    choice: Choice | None = cheapest
+    if method.buildable:
+        choice = tree.finished(tree.of_few_sizes(cheapest, split=method.split), buildable=True)
+    if choice is None or (method.sticks and not method.buildable):
+        choice = tree.finished(cheapest, buildable=False) or tree.cheapest(split=False)
+    return _Design(choice or cheapest, problem.cost(cheapest), tree.flows[0])
+
+
+def _size_loops(problem: Problem, method: Method, meter: Meter, budget: int) -> _Design | None:
+    smoothing = int(_SMOOTHING_SHARE * budget) if method.buildable else 0
+    cheapest = search_loops(problem, meter, budget - smoothing)
+    if not cheapest.feasible:
+        return None
+    trial = smoothed(problem, cheapest, meter, smoothing) if method.buildable else cheapest
+    choice, least_cost = Choice.single(trial.taken), cheapest.cost
+    branches = (
+        Branches.off_loops(problem, trial, may_grow=not method.buildable) if method.split else None
+    )
+    sizes = problem.sizes_in(choice) if method.buildable else None
+    if branches and (split := branches.cheapest(split=True, sizes=sizes)):
+        least_cost -= max(0.0, trial.cost - problem.cost(split))
+        if method.sticks or method.buildable:
+            split = branches.finished(split, buildable=method.buildable)
+        choice = min(choice, split or choice, key=problem.cost)
+    return _Design(choice, least_cost, trial.flows[0])
+
+
+def _size_eased(problem: Problem, method: Method, meter: Meter, budget: int) -> _Design:
+    for eased in _easings(problem):
+        if design := _size(eased, method, meter, budget):
+            return design
+    largest = Evaluator(problem)(problem.options.largest)
+    return _Design(Choice.single(largest.taken), largest.cost, largest.flows[0])
+
+
+def _easings(problem: Problem) -> Iterator[Problem]:
+    """Yield the problem without what the largest pipes miss; at first, keep its ceilings.
+
+    A floor that is out of reach is lowered well past what they give, the more so the more
+    hopeless it is: otherwise the whole way to one high house would take the largest pipe on offer.
+    """
+    options, limits = problem.options, problem.limits
+    largest = Evaluator(problem)(options.largest)
+    overload = (np.abs(largest.flows) / problem.capacity[:, problem.links, largest.taken]).max(
+        axis=0
+    )
+    allowance = np.where(options.count > 1, 1.01 * overload, np.inf)
+    allowance = np.where((largest.flow_slack < 0).any(axis=0), allowance, 1)
+    eased = replace(
         problem,
-        limits=replace(limits, bound=limits.bound - limits.sign * easing),
-        max_velocity=np.where(fast, np.inf, problem.max_velocity),
-        max_unit_loss=np.where(fast, np.inf, problem.max_unit_loss),
+        max_velocity=problem.max_velocity * allowance,
+        max_unit_loss=problem.max_unit_loss * allowance**2,
     )
-
-
-def _with_margin(problem: Problem) -> Problem:
-    limits = problem.limits
-    return replace(problem, limits=replace(limits, bound=limits.bound + limits.sign * _TREE_MARGIN))
-
-
-def _size_tree(problem: Problem, method: Method) -> tuple[Choice, float, int] | None:
-    every = np.ones(len(problem.links), dtype=bool)
-    forest, flows = tree_flows(problem, every)
-    whole, allowed = problem.options.whole | (not method.split), problem.options.offered
-    tight = _with_margin(problem)
-    shares = best_shares(tight, flows, every, whole=whole)
-    if shares is None:
-        return None
-    least = problem.cost(two_sizes(problem, shares, flows[0]))
-    kept: list[float] = []
-    while method.buildable and (rare := [s for s in rare_sizes(problem, shares) if s not in kept]):
-        kept.append(rare[0])
-        used = np.isin(problem.options.nominal, problem.options.nominal[shares > 1e-7])
-        fewer = (
-            allowed
-            & used
-            & ((problem.options.nominal != rare[0]) | (problem.options.count == 1)[:, None])
-        )
-        if (other := best_shares(tight, flows, every, allowed=fewer, whole=whole)) is not None:
-            shares, allowed = other, fewer
-    choice = _finished(problem, two_sizes(problem, shares, flows[0]), method)
-    return (
-        (without_growth(problem, choice, forest, ~every) if method.buildable else choice),
-        least,
-        0,
-    )
-
-
-def _finished(problem: Problem, choice: Choice, method: Method) -> Choice:
-    rounds = method.sticks or method.buildable
-    return in_whole_sticks(problem, choice, buildable=method.buildable) if rounds else choice
-
-
-def _size_loops(
-    problem: Problem, method: Method, budget: int, report: Callable[[int], None]
-) -> tuple[Choice, float, int] | None:
-    searcher = LocalSearch(problem)
-    trial = search(searcher, budget, report)
-    if not trial.feasible:
-        return None
-    least = trial.cost
-    if method.buildable:
-        trial = smoothed(searcher, trial)
-    choice = Choice.single(trial.taken)
-    if method.split and problem.network.is_pipe.all():
-        choice = _split_branches(
-            problem, trial.taken, trial.flows, searcher.evaluate.looped, method
-        )
-    return choice, least - (trial.cost - problem.cost(choice)), searcher.evaluate.count
-
-
-def _split_branches(
-    problem: Problem, taken: Array, flows: Array, looped: Array, method: Method
-) -> Choice:
-    """Let the pipes outside loops take two sizes. Flows, and so the loops' losses, do not change."""
-    options, column = problem.options, np.arange(problem.costs.shape[1])
-    allowed = options.offered
-    if method.buildable:
-        allowed = (column <= taken[:, None]) & np.isin(
-            options.nominal, options.nominal[problem.links, taken]
-        )
-    allowed = np.where((looped | options.whole)[:, None], column == taken[:, None], allowed)
-    forest, _ = tree_flows(problem, np.ones(len(taken), dtype=bool))
-    members = ~np.isin(problem.links, forest.chords)
-    if problem.network.fixed.sum() > 1:  # heads between two sources are set by the chords too
-        return Choice.single(taken)
-    shares = best_shares(
-        replace(
-            problem,
-            limits=replace(problem.limits, bound=problem.limits.bound + 1e-4 * problem.limits.sign),
-        ),
-        flows,
-        members,
-        allowed=allowed,
-    )
-    if shares is None:
-        return Choice.single(taken)
-    shares[~members] = (column == taken[:, None])[~members]
-    choice = _finished(problem, two_sizes(problem, shares, flows[0]), method)
-    choice = without_growth(problem, choice, forest, looped) if method.buildable else choice
-    return min(choice, Choice.single(taken), key=problem.cost)
+    missed, floor = largest.head_slack < 0, limits.sign > 0
+    easing = np.where(missed, _EASING - 2 * largest.head_slack, 0)
+    if (missed & floor).any() or (allowance > 1).any():
+        yield eased.tightened(-easing * floor)
+    if (missed & ~floor).any():
+        # First the ceilings that even the smallest pipes leave broken, then all that are in doubt.
+        smallest = Evaluator(problem)(np.zeros_like(options.count))
+        if (hopeless := ~floor & (smallest.head_slack < 0)).any():
+            yield eased.tightened(-easing * (floor | hopeless))
+        yield eased.tightened(-easing)

@@ -1,5 +1,7 @@
 """With flows known, sizing is a linear programme in the length of each size (Karmeli, 1968)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
@@ -7,11 +9,84 @@ from scipy.sparse import coo_array
 from aquagis.arrays import Array
 from aquagis.sizing.problem import Choice, Problem
 
-__all__ = ["best_shares", "two_sizes"]
+__all__ = ["Leeway", "Optimum", "best_shares"]
 
-_NEGLIGIBLE = 1e-5  # m per m of loss; once a size is under it, dearer ones are of no use
-_EXACT_UP_TO = 150  # whole pipes; with more, the search stops within 0.05 % of the optimum
+_IN_USE = 1e-7  # a smaller share of a link is the solver's rounding
+_NEGLIGIBLE = 1e-7  # m of loss; once a size is under it, dearer ones are of no use
+_ABSURD = 1e5  # m of loss; the solver's rounding of a share of this would show as head
+_EXACT_UP_TO = 150  # whole pipes; with more, the search stops within _NEAR of the optimum
+_NEAR = 5e-4
 _MOST_NODES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Leeway:
+    """How far each link's flow may move under the first load, and what its loss then gains."""
+
+    flow: Array
+    slope: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    shares: Array  # of each link's length, for each offer
+    cost: float
+    shift: Array  # of each link's flow, where it had leeway
+
+    def two_sizes(self) -> Choice:
+        """Return the two largest offers in use on each link, in shares that lose no more head."""
+        links, columns = (np.arange(count) for count in self.shares.shape)
+        used = np.where(self.shares > _IN_USE, columns, -1)
+        main = used.max(axis=1)
+        small = np.where(used < main[:, None], used, -1).max(axis=1)
+        split = small >= 0
+        return Choice(main, np.where(split, small, main), (1 - self.shares[links, main]) * split)
+
+    def rounded(self) -> Array:
+        """Return one offer a link: the larger of two wherever it has a fifth of the length."""
+        return np.floor(self.shares @ np.arange(self.shares.shape[1]) + 0.8).astype(int)
+
+
+class _Programme:
+    """A sparse linear programme, built up in blocks of columns and of rows."""
+
+    def __init__(self) -> None:
+        self._columns: list[Array] = []
+        self._rows: list[Array] = []
+        self._terms: list[list[Array]] = []
+
+    def columns(
+        self, low: Array, high: Array | float, cost: Array | float = 0, integer: Array | int = 0
+    ) -> Array:
+        first = sum(block.shape[1] for block in self._columns)
+        self._columns.append(np.array(np.broadcast_arrays(low, high, cost, integer), dtype=float))
+        return first + np.arange(len(low))
+
+    def rows(self, low: Array, high: Array | float) -> Array:
+        first = sum(block.shape[1] for block in self._rows)
+        self._rows.append(np.array(np.broadcast_arrays(low, high), dtype=float))
+        return first + np.arange(len(low))
+
+    def add(self, rows: Array, columns: Array, values: Array | float) -> None:
+        self._terms.append(list(np.broadcast_arrays(rows, columns, values)))
+
+    def solve(self, *, exact: bool) -> Array | None:
+        low, high, cost, integer = np.hstack(self._columns)
+        least, most = np.hstack(self._rows)
+        rows, columns, values = map(np.concatenate, zip(*self._terms, strict=True))
+        matrix = coo_array((values, (rows, columns)), shape=(len(least), len(low)))
+        # The solver's tolerances are absolute, so prices in any currency get one magnitude.
+        values = milp(
+            cost * 1e5 / max(cost.max(), 1e-9),
+            constraints=LinearConstraint(matrix.tocsr(), least, most),
+            integrality=integer,
+            bounds=Bounds(low, high),
+            options={
+                "mip_rel_gap": 0 if exact else _NEAR,
+                "node_limit": _MOST_NODES if exact else _MOST_NODES // 100,
+            },
+        ).x
+        return None if values is None else np.where(integer > 0, values.round(), values)
 
 
 def best_shares(
@@ -21,85 +96,75 @@ def best_shares(
     *,
     allowed: Array | None = None,
     whole: Array | None = None,
-) -> Array | None:
+    leeway: Leeway | None = None,
+) -> Optimum | None:
     """Return the cheapest share of each link's length for each offer, or None if none will do.
 
     `flows` has a row per load. Only `active` links tie heads together; the others take their
-    first offer. Links marked `whole` take a single offer, which makes it an integer programme.
+    first allowed offer. Links marked `whole` take a single offer, which makes it an integer
+    programme.
     """
-    network, limits, links = problem.network, problem.limits, np.flatnonzero(active)
-    count, loads = len(network.node_ids), len(flows)
+    network, links = problem.network, np.flatnonzero(active)
+    allowed = problem.options.offered if allowed is None else allowed
     losses = np.array([problem.losses(flow)[links] for flow in flows])
-    usable = (problem.options.offered if allowed is None else allowed)[links]
-    usable = usable & (np.abs(flows[:, links, None]) <= problem.capacity[:, links]).all(axis=0)
+    usable = allowed[links] & (np.abs(flows[..., None]) <= problem.capacity).all(axis=0)[links]
+    usable &= np.abs(losses).max(axis=0) < _ABSURD
     if not usable.any(axis=1).all():
         return None
     costs = problem.costs[links]
-    enough = usable & (
-        np.abs(losses).max(axis=0) < _NEGLIGIBLE * np.minimum(network.length[links, None], 10)
-    )
+    enough = usable & (np.abs(losses).max(axis=0) < _NEGLIGIBLE)
     usable &= costs <= np.where(enough, costs, np.inf).min(axis=1, keepdims=True)
-    row, offer = np.nonzero(usable)
-    shares, heads = np.arange(len(row)), len(row) + np.arange(loads * count).reshape(loads, count)
-    datum = np.nanmax(network.head)
+    undivided = np.logical_and(usable.sum(axis=1) > 1, whole is not None and whole[links])
 
-    blocks = [(row, shares, np.ones(len(row)))]
-    low, high = [np.ones(len(links))], [np.ones(len(links))]
-    for load in range(loads):
-        rows = (load + 1) * len(links) + np.arange(len(links))
-        blocks += [
-            (rows[row], shares, -losses[load, row, offer]),
-            (rows, heads[load, network.start[links]], np.ones(len(links))),
-            (rows, heads[load, network.end[links]], -np.ones(len(links))),
-        ]
-        low.append(np.zeros(len(links)))
-        high.append(np.where(network.reduces[links], np.inf, 0))  # a valve may take more
-    rows = (loads + 1) * len(links) + np.arange(len(limits.bound))
-    blocks += [
-        (rows, heads[limits.load, limits.first], limits.sign * (1 - limits.share)),
-        (rows, heads[limits.load, limits.last], limits.sign * limits.share),
-    ]
-    low.append(limits.sign * (limits.bound - datum))
-    high.append(np.full(len(rows), np.inf))
+    programme, nothing = _Programme(), np.zeros(len(links))
+    row, offer = np.nonzero(usable)
+    shares = programme.columns(np.zeros(len(row)), 1, costs[row, offer], undivided[row])
+    programme.add(programme.rows(nothing + 1, 1)[row], shares, 1)
+    energy = []
+    for heads, loss in zip(_add_heads(programme, problem, links), losses, strict=True):
+        # A reducing valve may take more head than it loses wide open.
+        energy.append(programme.rows(nothing, np.where(network.reduces[links], np.inf, 0)))
+        programme.add(energy[-1][row], shares, -loss[row, offer])
+        programme.add(energy[-1], heads[network.start[links]], 1)
+        programme.add(energy[-1], heads[network.end[links]], -1)
+    if leeway:
+        moved = _add_leeway(programme, problem, leeway, links, energy[0])
+
+    values = programme.solve(exact=undivided.sum() <= _EXACT_UP_TO)
+    if values is None:
+        return None
+    table, shift = np.zeros(problem.costs.shape), np.zeros(len(active))
+    table[~active, allowed[~active].argmax(axis=1)] = 1
+    table[links[row], offer] = values[shares]
+    if leeway:
+        shift[links] = values[moved] * leeway.flow[links]
+    return Optimum(table, float((table * problem.costs).sum()), shift)
+
+
+def _add_heads(programme: _Programme, problem: Problem, links: Array) -> Array:
+    """Add each node's head under each load, held within the limits; return their columns."""
+    network, limits = problem.network, problem.limits
+    datum = np.nanmax(network.head)
     top = np.where(network.fixed, network.head - datum, np.inf)
     valves = links[network.reduces[links]]
     np.minimum.at(top, network.end[valves], network.setting[valves] - datum)
     bottom = np.where(network.fixed, top, -np.inf)
-
-    at_row, at_column, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
-    matrix = coo_array((values, (at_row, at_column)), shape=(sum(map(len, low)), heads.max() + 1))
-    integer = np.zeros(matrix.shape[1])
-    if whole is not None:
-        integer[shares] = (whole[links] & (usable.sum(axis=1) > 1))[row]
-    many = len(set(row[integer[shares] > 0])) > _EXACT_UP_TO
-    result = milp(
-        np.append(costs[row, offer], np.zeros(heads.size)),
-        constraints=LinearConstraint(matrix.tocsr(), np.concatenate(low), np.concatenate(high)),
-        integrality=integer,
-        bounds=Bounds(
-            np.append(0 * row, np.tile(bottom, loads)), np.append(1 + 0 * row, np.tile(top, loads))
-        ),
-        options={
-            "mip_rel_gap": 5e-4 if many else 0,
-            "node_limit": _MOST_NODES // (100 if many else 1),
-        },
-    )
-    if result.x is None:
-        return None
-    table = np.zeros(problem.costs.shape)
-    table[~active, 0] = 1
-    table[links[row], offer] = np.where(
-        integer[shares] > 0, result.x[shares].round(), result.x[shares]
-    )
-    return table
+    heads = np.array([programme.columns(bottom, top) for _ in problem.loads])
+    rows = programme.rows(limits.sign * (limits.bound - datum), np.inf)
+    programme.add(rows, heads[limits.load, limits.first], limits.sign * (1 - limits.share))
+    programme.add(rows, heads[limits.load, limits.last], limits.sign * limits.share)
+    return heads
 
 
-def two_sizes(problem: Problem, shares: Array, flow: Array) -> Choice:
-    """Return the two largest offers in use on each link, in shares that lose no more head."""
-    used, links = shares > 1e-7, problem.links
-    losses = np.abs(problem.losses(flow))
-    main = np.where(used, losses, np.inf).argmin(axis=1)
-    rest = np.where(used, losses, np.inf)
-    rest[links, main] = np.inf
-    small = np.where(np.isfinite(rest.min(axis=1)), rest.argmin(axis=1), main)
-    return Choice(main, small, np.where(small == main, 0, 1 - shares[links, main]))
+def _add_leeway(
+    programme: _Programme, problem: Problem, leeway: Leeway, links: Array, energy: Array
+) -> Array:
+    """Let flow move round the loops; return the columns of the share of its leeway that moves."""
+    network, reach = problem.network, leeway.flow[links]
+    moved = programme.columns(np.where(reach > 0, -1, 0), reach > 0)
+    programme.add(energy, moved, -leeway.slope[links] * reach)
+    free_surface = np.where(network.fixed, np.inf, 0)
+    balance = programme.rows(-free_surface, free_surface)
+    programme.add(balance[network.start[links]], moved, -reach / reach.max())
+    programme.add(balance[network.end[links]], moved, reach / reach.max())
+    return moved

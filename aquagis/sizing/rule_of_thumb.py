@@ -6,22 +6,20 @@ from aquagis.arrays import Array
 from aquagis.sizing.problem import Problem
 from aquagis.sizing.trial import Evaluator, Trial
 
-__all__ = ["UNIT_LOSS", "rule_of_thumb"]
+__all__ = ["rule_of_thumb"]
 
-UNIT_LOSS = 0.010  # m per m
+_UNIT_LOSS = 0.010  # m per m
 _SETTLING, _MOST_RAISES = 8, 400
 
 
 def rule_of_thumb(problem: Problem) -> Trial:
-    """Take the smallest size within the unit loss, then raise the steepest pipes until all holds."""
-    evaluate, options = Evaluator(problem), problem.options
-    largest = options.count - 1
+    """Take the smallest size within the unit loss, then raise steep pipes until all holds."""
+    evaluate, largest = Evaluator(problem), problem.options.largest
     trial = evaluate(largest)
-    for _ in range(_SETTLING):
-        gentle = (
-            np.abs(problem.losses(trial.flows[0])) <= UNIT_LOSS * problem.network.length[:, None]
-        )
-        fits = gentle & (np.abs(trial.flows[..., None]) <= problem.capacity).all(axis=0)
+    for _ in range(_SETTLING):  # in loops, the sizes change the flows that chose them
+        losses = np.abs(problem.losses(trial.flows[0]))
+        fits = losses <= _UNIT_LOSS * problem.network.length[:, None]
+        fits &= (np.abs(trial.flows[..., None]) <= problem.capacity).all(axis=0)
         taken = np.minimum(np.where(fits.any(axis=1), fits.argmax(axis=1), largest), largest)
         if (taken == trial.taken).all():
             break
@@ -35,28 +33,31 @@ def rule_of_thumb(problem: Problem) -> Trial:
 
 
 def _to_raise(problem: Problem, trial: Trial) -> Array:
-    """Mark pipes that run too fast, and the steepest on the way to each load's worst shortfall."""
+    """Mark the pipes that run too fast, and the steepest on the way to the worst shortfalls."""
     network, limits = problem.network, problem.limits
-    marked = (trial.slack[len(limits.bound) :].reshape(trial.flows.shape) < 0).any(axis=0)
-    slack = np.where(limits.sign > 0, trial.slack[: len(limits.bound)], 0)
-    for row in np.argsort(slack, kind="stable")[: 1 + len(marked) // 200]:
-        if slack[row] >= 0:
-            break
+    marked = trial.flow_slack.min(axis=0) < 0
+    short = np.flatnonzero((limits.sign > 0) & (trial.head_slack < 0))
+    worst = short[np.argsort(trial.head_slack[short], kind="stable")]
+    for row in worst[: 1 + len(marked) // 200]:
         flow, head = trial.flows[limits.load[row]], trial.heads[limits.load[row]]
-        nose = np.where(flow < 0, network.start, network.end)
-        feed = np.full(len(head), -1)
-        by_flow = np.argsort(np.abs(flow), kind="stable")
-        feed[nose[by_flow]] = by_flow
-        node, path = min(limits.first[row], limits.last[row], key=lambda n: head[n]), []
-        while not network.fixed[node] and feed[node] >= 0 and len(path) < len(flow):
-            path.append(feed[node])
-            node = network.start[path[-1]] + network.end[path[-1]] - node
-        links = np.array(
-            [link for link in path if trial.taken[link] < problem.options.count[link] - 1],
-            dtype=int,
-        )
-        steepness = (
-            np.abs(head[network.start[links]] - head[network.end[links]]) / network.length[links]
-        )
-        marked[links[np.argsort(-steepness, kind="stable")[: 1 + len(links) // 20]]] = True
+        node = min(limits.first[row], limits.last[row], key=lambda n: head[n])
+        links = _way_to(problem, node, flow)
+        links = links[trial.taken[links] < problem.options.largest[links]]
+        fall = np.abs(head[network.start[links]] - head[network.end[links]]) / network.length[links]
+        marked[links[np.argsort(-fall, kind="stable")[: 1 + len(links) // 20]]] = True
     return marked
+
+
+def _way_to(problem: Problem, node: int, flow: Array) -> Array:
+    """Return the links from a node back to a source, by the chief feed of each node."""
+    network = problem.network
+    downstream = np.where(flow < 0, network.start, network.end)
+    by_flow = np.argsort(np.abs(flow), kind="stable")
+    by_flow = by_flow[np.abs(flow[by_flow]) > 1e-9]
+    feed = problem.forest.link.copy()  # serves where nothing flows
+    feed[downstream[by_flow]] = by_flow
+    path: list[int] = []
+    while not network.fixed[node] and len(path) < len(flow):
+        path.append(feed[node])
+        node = network.start[path[-1]] + network.end[path[-1]] - node
+    return np.array(path, dtype=int)

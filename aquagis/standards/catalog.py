@@ -1,11 +1,13 @@
 """Commercial pipes: real bores, pressure classes and prices."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from aquagis.errors import InputError, Place, suggestion
 from aquagis.ingest.records import Record, read_records
+from aquagis.ingest.text import plain
 from aquagis.settings.system import GivenPipe
 from aquagis.units import MILLIMETRE
 
@@ -17,12 +19,18 @@ _COLUMNS = {
     "class": ("clase",),
     "nominal_mm": (),
     "outside_mm": ("exterior_mm",),
-    "bore_mm": ("diameter_mm", "interior_mm", "diametro_mm"),
+    "bore_mm": (
+        *("diameter_mm", "inner diameter", "interior_mm", "diametro_mm"),
+        *("diametro interior", "diametro interno", "diametro interior mm", "diametro interno mm"),
+    ),
     "rating_m": ("presion_m",),
     "c": ("hazen_williams_c",),
     "roughness_mm": ("rugosidad_mm",),
     "roughness": ("rugosidad",),  # C or millimetres, as the law in use needs
-    "cost_per_m": ("precio", "precio_m", "costo_m", "price", "cost"),
+    "cost_per_m": (
+        *("price", "price_per_m", "cost"),
+        *("precio", "precio_m", "precio por metro", "costo", "costo_m", "costo por metro"),
+    ),
     "currency": ("moneda",),
     "stick_m": ("tubo_m",),
     "modulus_gpa": (),
@@ -30,7 +38,15 @@ _COLUMNS = {
     "confirmed": ("confirmado",),
     "price_source": (),
 }
-_PVC = {"c": 150.0, "roughness_mm": 0.0015, "modulus_gpa": 2.75}
+_PVC_WALL, _PVC_MODULUS_GPA = {"c": 150.0, "roughness_mm": 0.0015}, 2.75
+_BORES_MM, _WALLS = (8, 5000), {"c": (40, 170), "roughness_mm": (0, 10)}
+_MOST_INCHES = 16  # a bare size below this is in inches
+_FRACTIONS = {"½": " 1/2", "¾": " 3/4", "¼": " 1/4"}
+_SIZE = re.compile(
+    r"(?:ø|dn|c|clase|class|pn)?[ -]*"
+    r"(?P<whole>\d+(?:[.,]\d+)?(?![\d/]))?[ -]*(?:(?P<top>\d+)/(?P<bottom>[1-9]\d*))?"
+    r" *(?P<unit>mm|psi|\"|”|″|''|in|inch|pulg|plg|pulgadas?)?\.?"
+)
 _LEAST_C = 20  # a "roughness" above this is a C, since no wall is that many millimetres rough
 
 
@@ -77,125 +93,146 @@ class Catalog:
     def matching(self, given: GivenPipe, place: Place) -> tuple[Product, ...]:
         """Return the products that a fixed or existing pipe may be."""
         if given.bore_mm is not None:
-            bore = given.bore_mm * MILLIMETRE
-            kin = [
-                p
-                for p in self.products
-                if p.material.casefold() == (given.material or self.first_material).casefold()
-            ]
-            like = min(kin or self.products, key=lambda p: abs(p.bore - bore))
-            if not kin and given.c is None:
-                raise InputError("missing-key", place, name="c")
-            size = given.size or f"{given.bore_mm:g} mm"
-            found = [
-                replace(
-                    like, size=size, pipe_class=given.pipe_class or "", bore=bore, rating=math.inf
-                )
-            ]
-            found = [
-                replace(
-                    found[0],
-                    material=given.material or like.material,
-                    outside=bore * like.outside / like.bore,
-                )
-            ]
-        elif given.size is None:
-            raise InputError("missing-key", place, name="size")
+            found = [self._unlisted(given, given.bore_mm, place)]
+        elif given.size is not None:
+            found = self._listed(given, given.size, place)
         else:
-            material = self.material(given.material, place)
-            found = [product for product in self.products if product.material == material]
-            for field, wanted in (("size", given.size), ("pipe_class", given.pipe_class)):
-                names = [getattr(product, field) for product in found]
-                found = [
-                    p
-                    for p, n in zip(found, names, strict=True)
-                    if wanted is None or same_size(n, wanted)
-                ]
-                if not found:
-                    raise InputError(
-                        "unknown-name", place, name=wanted, hint=suggestion(str(wanted), names)
-                    )
-            found = found[:1] if given.existing else found
+            raise InputError("missing-key", place, name="size")
+        roughness = None if given.roughness_mm is None else given.roughness_mm * MILLIMETRE
         return tuple(
             replace(
                 product,
                 c=given.c or product.c,
-                roughness=product.roughness
-                if given.roughness_mm is None
-                else given.roughness_mm * MILLIMETRE,
+                roughness=product.roughness if roughness is None else roughness,
                 rating=given.rating_m or product.rating,
                 price=0.0 if given.existing else product.price,
             )
             for product in found
         )
 
+    def _listed(self, given: GivenPipe, size: str, place: Place) -> list[Product]:
+        material = self.material(given.material, place)
+        found = [product for product in self.products if product.material == material]
+        for field, wanted in (("size", size), ("pipe_class", given.pipe_class)):
+            if wanted is None:
+                continue
+            names = [getattr(product, field) for product in found]
+            found = [product for product in found if same_size(getattr(product, field), wanted)]
+            if not found:
+                raise InputError("unknown-name", place, name=wanted, hint=suggestion(wanted, names))
+        return found[:1] if given.existing else found
 
-def same_size(one: str, other: str) -> bool:
-    """Tell whether two names are of one size or class, as 1 1/2" and 1.5 are."""
-    return _bare(one) == _bare(other)
-
-
-def _bare(name: str) -> str:
-    name = name.casefold().replace("½", " 1/2").replace("¾", " 3/4").replace("¼", " 1/4")
-    for unit in ('"', "mm", "psi", "c-", "in"):
-        name = name.replace(unit, "")
-    return " ".join(
-        name.replace(".5", " 1/2").replace(".25", " 1/4").replace(".75", " 3/4").split()
-    ).removeprefix("0 ")
+    def _unlisted(self, given: GivenPipe, bore_mm: float, place: Place) -> Product:
+        """Return a pipe known by its bore, with the wall and price of the nearest of its kind."""
+        material, bore = given.material or self.first_material, bore_mm * MILLIMETRE
+        kin = [p for p in self.products if p.material.casefold() == material.casefold()]
+        if not kin and given.c is None:
+            raise InputError("missing-key", place, name="c")
+        nearest = min(kin or self.products, key=lambda product: abs(product.bore - bore))
+        return replace(
+            nearest,
+            material=nearest.material if kin else material,
+            size=given.size or f"{bore_mm:g} mm",
+            pipe_class=given.pipe_class or "",
+            outside=bore * nearest.outside / nearest.bore,
+            bore=bore,
+            rating=math.inf,
+        )
 
 
 def read_catalog(path: Path) -> Catalog:
     """Read a CSV or workbook. Only the bore and the price are required."""
     records = read_records(path, _COLUMNS, required=("bore_mm", "cost_per_m"), numbers=2)
-    products = [_product(record) for record in records]
-    first = records[0]
-    given = (
-        {"c" if first.number("roughness") > _LEAST_C else "roughness_mm"}
-        if first.text("roughness")
-        else set()
-    )
+    walls = [_wall(record) for record in records]
+    spellings: dict[str, str] = {}  # PVC and pvc are one material
+    products = []
+    for record, wall in zip(records, walls, strict=True):
+        material = spellings.setdefault(record.text("material").casefold(), record.text("material"))
+        products.append(_product(record, material, _PVC_WALL | wall))
     return Catalog(
         Place(path),
         tuple(sorted(products, key=lambda p: (p.nominal, p.price, -p.bore))),
-        products[0].material,
-        first.text("currency"),
-        tuple(name for name in ("c", "roughness_mm") if not first.text(name) and name not in given),
+        first_material=products[0].material,
+        currency=_currency(records),
+        assumed=tuple(name for name in _PVC_WALL if any(name not in wall for wall in walls)),
     )
 
 
-def _product(record: Record) -> Product:
-    bore = record.positive("bore_mm")
-    if not 3 <= bore <= 5000:
-        raise InputError("bad-bore", record.place, value=bore)
-    wall = dict(_PVC)
+def _wall(record: Record) -> dict[str, float]:
+    """Return whichever of C and absolute roughness a row gives."""
+    wall = {}
     if record.text("roughness"):
         either = record.number("roughness")
         wall["c" if either > _LEAST_C else "roughness_mm"] = either
-    price, roughness = (
-        record.number("cost_per_m"),
-        record.number("roughness_mm", wall["roughness_mm"]),
-    )
-    for name, value in (("cost_per_m", price), ("roughness_mm", roughness)):
-        if value < 0:
-            raise InputError("not-positive", record.place, what=name, value=value)
+    wall |= {name: record.number(name) for name in _WALLS if record.text(name)}
+    for name, value in wall.items():
+        low, high = _WALLS[name]
+        if not low <= value <= high:
+            raise InputError("bad-wall", record.place, what=name, value=value, low=low, high=high)
+    return wall
+
+
+def _currency(records: list[Record]) -> str:
+    stated = [record for record in records if record.text("currency")]
+    first = stated[0].text("currency") if stated else ""
+    for record in stated:
+        if (other := record.text("currency")).casefold() != first.casefold():
+            raise InputError("two-currencies", record.place, first=first, other=other)
+    return first
+
+
+def _product(record: Record, material: str, wall: dict[str, float]) -> Product:
+    bore, size = record.positive("bore_mm"), record.text("size")
+    outside = record.positive("outside_mm", 1.1 * bore)
+    if not _BORES_MM[0] <= bore <= _BORES_MM[1]:
+        raise InputError("bad-bore", record.place, value=bore)
+    if outside <= bore:
+        raise InputError("bore-over-outside", record.place, bore=bore, outside=outside)
     return Product(
-        material=record.text("material"),
-        size=record.text("size") or f"{bore:g} mm",
+        material=material,
+        size=size or f"{bore:g} mm",
         pipe_class=record.text("class"),
-        nominal=record.positive("nominal_mm", nominal_size(record.text("size")) or bore)
-        * MILLIMETRE,
-        outside=max(record.positive("outside_mm", 1.1 * bore), 1.01 * bore) * MILLIMETRE,
+        nominal=record.positive("nominal_mm", _nominal_near(size, bore)) * MILLIMETRE,
+        outside=outside * MILLIMETRE,
         bore=bore * MILLIMETRE,
         rating=record.positive("rating_m", math.inf),
-        c=record.positive("c", wall["c"]),
-        roughness=roughness * MILLIMETRE,
-        price=price,
+        c=wall["c"],
+        roughness=wall["roughness_mm"] * MILLIMETRE,
+        price=record.positive("cost_per_m"),
         stick=record.positive("stick_m", 6.0),
-        modulus=record.positive("modulus_gpa", wall["modulus_gpa"]) * 1e9,
-        confirmed=record.text("confirmed").casefold()
-        in ("true", "yes", "si", "sí", "1", "verdadero"),
+        modulus=record.positive("modulus_gpa", _PVC_MODULUS_GPA) * 1e9,
+        confirmed=plain(record.text("confirmed")) in ("true", "yes", "si", "1", "verdadero"),
         price_source=record.text("price_source"),
     )
+
+
+def _nominal_near(size: str, bore: float) -> float:
+    """Return what a size's name stands for, in millimetres or inches, whichever fits the bore."""
+    number = _number_in(size)
+    readings = (number[0], 25 * number[0]) if number else ()
+    return next((value for value in readings if 0.5 * bore < value < 2 * bore), bore)
+
+
+def _number_in(name: str) -> tuple[float, str] | None:
+    """Return the number in the name of a size or class, and its unit if it has one."""
+    found = _SIZE.fullmatch(name.casefold().translate(str.maketrans(_FRACTIONS)).strip())
+    if not found or not (found["whole"] or found["top"]):
+        return None
+    whole = float((found["whole"] or "0").replace(",", "."))
+    return whole + float(found["top"] or 0) / float(found["bottom"] or 1), found["unit"] or ""
+
+
+def same_size(one: str, other: str) -> bool:
+    """Tell whether two names are of one size or class.
+
+    >>> same_size('1 1/2"', "1.5"), same_size("C-7.5", "7,5"), same_size('20"', "20 mm")
+    (True, True, False)
+    """
+    first, second = _number_in(one), _number_in(other)
+    if first is None or second is None:
+        return one.casefold().split() == other.casefold().split()
+    metric = {unit == "mm" for _, unit in (first, second) if unit}
+    return first[0] == second[0] and len(metric) < 2
 
 
 def nominal_size(size: str) -> float | None:
@@ -204,9 +241,8 @@ def nominal_size(size: str) -> float | None:
     >>> nominal_size('1 1/2"'), nominal_size("63 mm"), nominal_size("DN?")
     (37.5, 63.0, None)
     """
-    try:
-        parts = [part.partition("/") for part in _bare(size).split()]
-        value = sum(float(top) / float(bottom or 1) for top, _, bottom in parts)
-    except (ValueError, ZeroDivisionError):
+    if (number := _number_in(size)) is None:
         return None
-    return value * 25 if value < 16 else value
+    value, unit = number
+    in_inches = unit not in ("mm", "psi") if unit else value < _MOST_INCHES
+    return 25 * value if in_inches else value

@@ -1,0 +1,79 @@
+"""The exact optimum of pipes whose flows do not depend on their sizes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aquagis.arrays import Array
+from aquagis.hydraulics.network import Kind
+from aquagis.sizing.buildable import LARGEST_SURCHARGE, Neighbours, in_whole_sticks, rare_sizes
+from aquagis.sizing.problem import Choice, Problem
+from aquagis.sizing.programme import best_shares
+from aquagis.sizing.trial import Evaluator, Trial
+
+__all__ = ["Branches"]
+
+_TREE_MARGIN = 1e-8  # metres: a tree's heads are known exactly
+_LOOP_MARGIN = 1e-4  # those beyond a loop, only as well as it was solved
+
+
+@dataclass(frozen=True, eq=False)
+class Branches:
+    """A problem with its flows known, and with its loops, if it has any, sized already."""
+
+    problem: Problem
+    flows: Array
+    allowed: Array
+    margin: float
+
+    @classmethod
+    def of_tree(cls, problem: Problem) -> "Branches":
+        return cls(problem, problem.flows_in(problem.forest), problem.options.offered, _TREE_MARGIN)
+
+    @classmethod
+    def off_loops(cls, problem: Problem, trial: Trial, *, may_grow: bool) -> "Branches | None":
+        """Return None if a valve or pump on a loop could answer other heads with other flows."""
+        if (problem.network.kind[problem.looped] != Kind.PIPE).any():
+            return None
+        options, taken = problem.options, trial.taken[:, None]
+        column, settled = np.arange(options.bore.shape[1]), problem.looped | options.whole
+        free = options.offered & (may_grow | (column <= taken))
+        allowed = np.where(settled[:, None], column == taken, free)
+        return cls(problem, trial.flows, allowed, _LOOP_MARGIN)
+
+    def cheapest(self, *, split: bool, sizes: list[float] | None = None) -> Choice | None:
+        """Return the optimum, of the given nominal sizes if any, or None if nothing will do."""
+        problem, allowed = self.problem, self.allowed
+        if sizes is not None:
+            allowed = allowed & (problem.options.among(sizes) | problem.looped[:, None])
+        optimum = best_shares(
+            problem.tightened(self.margin),
+            self.flows,
+            ~np.isin(problem.links, problem.forest.chords),
+            allowed=allowed,
+            whole=problem.options.whole | (not split),
+        )
+        return None if optimum is None else optimum.two_sizes()
+
+    def of_few_sizes(self, choice: Choice, *, split: bool) -> Choice:
+        """Do without each rare size in turn, wherever the others can take its place."""
+        problem, tried = self.problem, set[float]()
+        while rare := [size for size in rare_sizes(problem, choice) if size not in tried]:
+            tried.add(rare[0])
+            others = [size for size in problem.sizes_in(choice) if size != rare[0]]
+            ceiling = (
+                np.inf if rare[0] < max(others) else (1 + LARGEST_SURCHARGE) * problem.cost(choice)
+            )
+            fewer = self.cheapest(split=split, sizes=others)
+            if fewer and problem.cost(fewer) <= ceiling:
+                choice = fewer
+        return choice
+
+    def finished(self, choice: Choice, *, buildable: bool) -> Choice | None:
+        """Round to sticks and apply the rules; return None if that breaks a ceiling or a loop."""
+        problem = self.problem
+        larger = in_whole_sticks(problem, choice, buildable=buildable)
+        if buildable:
+            larger = Neighbours(problem).raised(larger, self.flows[0])
+        same_loops = (larger.main == choice.main)[problem.looped].all()
+        return larger if same_loops and Evaluator(problem).holds(larger) else None

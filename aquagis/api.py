@@ -19,7 +19,7 @@ __all__ = ["Design", "complete", "run"]
 
 
 class Design:
-    """What a run found. Each layer is a GeoDataFrame: ``design.pipes`` or ``design.tables["pipes"]``."""
+    """What a run found. Each layer is a GeoDataFrame, such as ``design.pipes``."""
 
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome

@@ -1,10 +1,12 @@
 """Coded records of what is doubtful in the data or weak in the design."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Literal
 
 from aquagis.arrays import XY, as_xy
+from aquagis.errors import Place
 from aquagis.language import explain
 
 __all__ = ["Finding", "Findings", "by_severity", "error", "note", "warning"]
@@ -22,10 +24,14 @@ class Finding:
     at: XY | None = None
 
     def message(self, language: str = "en") -> str:
-        return explain("findings", self.code, self.values, language)[0]
+        return self._explained(language)[0]
 
     def remedy(self, language: str = "en") -> str:
-        return explain("findings", self.code, self.values, language)[1]
+        return self._explained(language)[1]
+
+    def _explained(self, language: str) -> tuple[str, str]:
+        values = {key: _without_folder(value) for key, value in self.values.items()}
+        return explain("findings", self.code, values, language)
 
     def record(self, language: str = "en") -> dict[str, Any]:
         """Return the finding as it appears in JSON."""
@@ -39,6 +45,13 @@ class Finding:
 
 
 Findings = tuple[Finding, ...]
+
+
+def _without_folder(value: Any) -> Any:
+    """Findings are printed in the outputs, which must not depend on where the files are kept."""
+    if isinstance(value, Place):
+        return replace(value, file=Path(value.file).name)
+    return value.name if isinstance(value, Path) else value
 
 
 def error(code: str, /, at: Any = None, **values: Any) -> Finding:

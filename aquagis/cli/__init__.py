@@ -1,5 +1,6 @@
 """The command line: parse, call, print."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -10,11 +11,17 @@ from aquagis.language import LANGUAGES, system_language
 
 __all__ = ["main", "run_command"]
 
+_COLLECT_AFTER = 200_000  # new objects; imports and table rows make many, and few are garbage
+
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows console may lack Ø or ≥
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # pyogrio loads these only to learn whether they exist, which takes longer than a small job.
+    for unused in ("geopandas", "pandas"):
+        sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
+    gc.set_threshold(_COLLECT_AFTER)
     sys.exit(run_command(sys.argv[1:]))
 
 
@@ -52,7 +59,7 @@ def run_command(arguments: Sequence[str]) -> int:
 
 
 def _take_common_options(arguments: list[str]) -> list[str]:
-    """Act on --lang, -q and -v, which may stand before or after the command, and return the rest."""
+    """Act on --lang, -q and -v, wherever they stand, and return the rest."""
     terminal.language, terminal.verbosity, rest = system_language(), 0, []
     words = iter(arguments)
     for word in words:

@@ -53,7 +53,8 @@ def option(key: str, *names: str, unit: str = "", **rest: Any) -> Any:
     text = terminal.words(key if key[:2] in ("q-", "h-") else f"help-{key}") + (
         f", {unit}" if unit else ""
     )
-    return typer.Option(*names, help=text, **{"callback": _finite} | rest)
+    rest.setdefault("callback", _finite)
+    return typer.Option(*names, help=text, **rest)
 
 
 def positive(key: str, *names: str, **rest: Any) -> Any:

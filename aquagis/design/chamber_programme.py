@@ -99,7 +99,8 @@ def _needs(stations: list[Station], head: float) -> tuple[list[tuple[float, floa
         # What even the largest pipe cannot give is not chased; the checks report it.
         own = station.need if station.need <= ceiling else 2 * ceiling - station.need - 2
         needs[n] = (own, ceiling)
-        asked = max(own, min(station.ground - station.cover, ceiling), least[n])
+        # No chamber goes above a place that is short of head already.
+        asked = max(min(max(station.need, station.ground - station.cover), ceiling), least[n])
         least[station.parent] = max(least[station.parent], asked + gentlest[n])
     return needs, least
 

@@ -83,11 +83,11 @@ def pressure_findings(case: Case, least: float, label: object) -> list[Finding]:
     """Name the services and inlets short of head, and the pipes above the grade line."""
     model, head, findings = case.model, case.solution.head, []
     services = [service for _, service in model.system.services]
-    short = least - case.service_pressure
-    beyond = least - case.at_services(model.lowest_static) > 0
-    for code, rows in (
-        ("beyond-gravity", (short > _SLACK) & beyond),
-        ("low-pressure", (short > _SLACK) & ~beyond),
+    flowing = least - case.service_pressure
+    resting = least - case.at_services(model.lowest_static)
+    for code, short, rows in (
+        ("beyond-gravity", resting, (flowing > _SLACK) & (resting > 0)),
+        ("low-pressure", flowing, (flowing > _SLACK) & (resting <= 0)),
     ):
         if rows.any():
             order = np.flatnonzero(rows)[np.argsort(-short[rows], kind="stable")]
@@ -119,13 +119,13 @@ def pressure_findings(case: Case, least: float, label: object) -> list[Finding]:
         depth = pipe.levels - model.basis.cover(pipe) - case.grade_line(n)
         if not pipe.closed and depth.max() > max(_SLACK, dips.get(pipe.line, (0,))[0]):
             dips[pipe.line] = depth.max(), n, int(depth.argmax())
-    for line, (depth, n, row) in dips.items():
+    for line, (dip, n, row) in dips.items():
         pipe = model.system.pipes[n]
         values = {
             "name": line,
             "pipe": pipe.id,
             "station": station_label(pipe.profile.stations[row]),
-            "short": depth,
+            "short": dip,
         }
         findings.append(error("grade-line-low", at=pipe.profile.xy[row], case=label, **values))
     return findings

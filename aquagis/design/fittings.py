@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aquagis.arrays import XY, as_xy
+from aquagis.design.isolation import isolation_spots
 from aquagis.design.model import Model, deflections
 from aquagis.design.pipe_choice import heading
-from aquagis.design.isolation import isolation_spots
 from aquagis.design.valves import air_and_drain_spots
 from aquagis.layout.system import Pipe
 from aquagis.standards.catalog import Product

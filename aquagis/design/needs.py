@@ -9,6 +9,7 @@ from aquagis.layout.system import Pipe
 __all__ = ["inlet_needs", "line_need", "pipe_needs", "upper_hull"]
 
 _NEAR_OUTLET = 1.0
+_UNREACHED = 2.0  # the friction allowed on the way to a lot that lies too high
 
 
 def line_need(ground: Array | float, level: Array | float, cover: float) -> Array:
@@ -26,14 +27,19 @@ def pipe_needs(model: Model, pipe: Pipe, pressure: float) -> tuple[Array, Array]
     """Return shares of a pipe's length, in order, and the head needed at each."""
     level = model.lowest_static[pipe.start]
     stations = np.append(pipe.profile.stations, [service.station for service in pipe.services])
+
+    def served(ground: float) -> float:
+        # What gravity cannot give is not asked for, or it would hide the needs of its neighbours.
+        return ground + pressure if ground + pressure < level else level - _UNREACHED
+
     heads = np.append(
         line_need(pipe.levels, level, model.basis.cover(pipe)),
-        [s.ground + pressure for s in pipe.services],
+        [served(service.ground) for service in pipe.services],
     )
     if pipe.role == "network":  # a node with demand is held to the service pressure too
         for row, node in ((0, pipe.start), (len(pipe.levels) - 1, pipe.end)):
             if model.consumption[node] > 0:
-                heads[row] = pipe.levels[row] + pressure
+                heads[row] = served(pipe.levels[row])
     order = np.lexsort((heads, stations))
     return pipe.share(stations[order]), heads[order]
 

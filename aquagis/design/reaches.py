@@ -19,7 +19,7 @@ _STUB = 3.0  # less pipe than this beyond the last tap is not worth a node
 
 
 def class_cuts(pipe: Pipe, pressure: Array, limits: Sequence[float]) -> list[float]:
-    """Return the stations where a weaker class starts or stops being enough, for a useful length."""
+    """Return where a weaker class starts or stops being enough, for a useful length."""
     stations, cuts = pipe.profile.stations, []
     if pipe.crossing or pipe.existing:
         return []

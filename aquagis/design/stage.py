@@ -1,4 +1,4 @@
-"""The design stage: from unsized pipes with their demands to a system that is solved and checked."""
+"""The design stage: from unsized pipes with their demands to a solved and checked system."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -23,7 +23,7 @@ def air_and_drain_spots(model: Model) -> list[Spot]:
     system, rules = model.system, model.basis.rules
     level = [node.ground for node in system.nodes]
     where: list[tuple[int, float]] = [(-1, 0.0)] * len(level)
-    edges = []
+    edges: list[tuple[int, int]] = []
     for n, pipe in enumerate(system.pipes):
         if pipe.closed:
             continue

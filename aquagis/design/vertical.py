@@ -20,7 +20,7 @@ def invert_levels(pipe: Pipe, cover: float) -> Array:
         shapely.LineString(np.column_stack([stations, ground])).simplify(_RIPPLE)
     )
     grade = np.interp(stations, *outline.T)
-    # Each grade is lowered until it clears the dips that it spans; the ends stay, to meet the next pipe.
+    # Each grade is lowered to clear the dips that it spans. The ends stay, to meet the next pipe.
     span = np.searchsorted(outline[:, 0], stations, side="right").clip(1, len(outline) - 1) - 1
     dip = np.zeros(len(outline) - 1)
     np.maximum.at(dip, span, grade - ground)

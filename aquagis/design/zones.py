@@ -1,7 +1,7 @@
 """Pressure zones on looped networks: one static level each, few inlets, no way round them."""
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -9,15 +9,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from aquagis.arrays import Array
 from aquagis.design.model import Model
+from aquagis.design.zone_levels import ALLOWANCE, CREEP, Spans, looped_core, service_levels
 from aquagis.hydraulics.network import components
 from aquagis.layout.system import Draft, Pipe, System
 
 __all__ = ["form_zones"]
 
-_ALLOWANCE = 4.0  # head kept for friction
-_CREEP = 0.25  # valves are set this much under the limit
 _MOST_RELIEF = 10.0  # along one pipe, so that a zone can end part of the way down a street
-_LONG_BRANCH = 300.0  # longer ones are left to the placing of chambers
 _ZONE_COST, _EXCESS_COST = 3.0, 50.0  # in cut pipes
 _THRESHOLDS = 200
 _VALVE_PIECE = 1.0
@@ -30,8 +28,8 @@ def form_zones(model: Model) -> System:
         for n in np.flatnonzero(model.looped[: len(model.system.pipes)])
     }
     for seed in sorted(int(np.flatnonzero(model.zone == zone)[0]) for zone in zones):
-        core = _core(model, seed)
-        if (_Spans.of(model, core).highest >= model.static[seed] - _CREEP).all():
+        core = looped_core(model, seed)
+        if (Spans.of(model, core).highest >= model.static[seed] - CREEP).all():
             continue
         draft = Draft(model.system)
         for n in core:
@@ -47,102 +45,16 @@ def form_zones(model: Model) -> System:
     return model.system
 
 
-def _core(model: Model, seed: int) -> list[int]:
-    """Return the zone's loops, the pipes that lead to them, and their short branches."""
-    pipes, forest = model.system.pipes, model.forest
-    inside = [
-        n
-        for n, pipe in enumerate(pipes)
-        if model.zone[pipe.start] == model.zone[seed] and not pipe.closed
-    ]
-    loops, length = np.zeros(len(forest.parent)), np.zeros(len(forest.parent))
-    for n in inside:
-        loops[pipes[n].end] += model.looped[n]
-        length[pipes[n].end] += pipes[n].length
-    loops, length = forest.accumulate(loops), forest.accumulate(length)
-    kept = {n for n in inside if model.looped[n] or loops[pipes[n].end]}
-    ends = {
-        node
-        for n in kept
-        for node in (pipes[n].start, pipes[n].end)
-        if node not in model.system.surfaces
-    }
-    branches = set(inside) - kept
-    for node in forest.order:
-        if (
-            (link := forest.link[node]) in branches
-            and forest.parent[node] in ends
-            and length[node] <= _LONG_BRANCH
-        ):
-            kept.add(int(link))
-            ends.add(node)
-    return sorted(kept)
-
-
-def _service_levels(model: Model, pipe: Pipe) -> tuple[Array, Array, Array]:
-    """Return the taps' stations, and the lowest and highest static level that suits each."""
-    rules = model.basis.rules
-    stations, ground = np.array([(s.station, s.ground) for s in pipe.services]).reshape(-1, 2).T
-    return (
-        stations,
-        ground + rules.min_pressure_m + _ALLOWANCE,
-        ground + rules.max_static_pressure_m - _CREEP,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class _Spans:
-    """The static levels between which each node, and the nearer half of its pipes, is content."""
-
-    lowest: Array
-    highest: Array
-
-    @classmethod
-    def of(cls, model: Model, core: list[int]) -> "_Spans":
-        nodes, rules = model.system.nodes, model.basis.rules
-        lowest, highest = np.full(len(nodes), -np.inf), np.full(len(nodes), np.inf)
-        members = set(core)
-        for n, pipe in enumerate(model.system.pipes):
-            stations, low, high = _service_levels(model, pipe)
-            if n not in members:
-                lowest[pipe.end] = max(
-                    lowest[pipe.end], pipe.levels.max() + 1, low.max(initial=-np.inf)
-                )
-                continue
-            for node, side in ((pipe.start, -1), (pipe.end, 1)):
-                near = side * (stations - pipe.profile.length / 2) >= 0
-                half = side * (pipe.profile.stations - pipe.profile.length / 2) >= 0
-                summit = pipe.levels[half].max() if pipe.role == "network" else nodes[node].ground
-                lowest[node] = max(lowest[node], summit + 1, low[near].max(initial=-np.inf))
-                highest[node] = min(highest[node], high[near].min(initial=np.inf))
-                if pipe.role == "network":
-                    highest[node] = min(
-                        highest[node], nodes[node].ground + rules.max_static_pressure_m - _CREEP
-                    )
-        for node in reversed(
-            model.forest.order
-        ):  # a long branch needs head, but has its own chambers
-            link, parent = model.forest.link[node], model.forest.parent[node]
-            if (
-                link >= 0
-                and link not in members
-                and model.zone[parent] == model.zone[node]
-                and not model.looped[link]
-            ):
-                lowest[parent] = max(lowest[parent], lowest[node])
-        return cls(lowest, highest)
-
-
 class _Zoning:
     def __init__(self, model: Model, seed: int) -> None:
         self.model, self.draft = model, Draft(model.system)
-        self.core = np.array(_core(model, seed))
+        self.core = np.array(looped_core(model, seed))
         self.start, self.end = (ends[self.core] for ends in model.system.ends)
         nodes = np.union1d(self.start, self.end)
         members = set(nodes.tolist())
         self.root = next(node for node in model.forest.order if node in members)
         self.level = float(model.static[self.root])
-        spans = _Spans.of(model, self.core.tolist())
+        spans = Spans.of(model, self.core.tolist())
         self.lowest, self.highest = np.minimum(spans.lowest, self.level), spans.highest
         self.highest[self.root] = np.inf
         self.order = nodes[np.lexsort((nodes != self.root, -self.highest[nodes]))]
@@ -171,7 +83,7 @@ class _Zoning:
             upstream = level[piece[outer[0]]]
             wanted = max(self.highest[inside].min(), self.lowest[inside].max())
             feeds = piece[outer] == piece[outer[0]]
-            if wanted >= upstream - _CREEP:
+            if wanted >= upstream - CREEP:
                 piece[inside] = piece[outer[0]]
                 own, inlets = upstream, feeds
             else:
@@ -207,7 +119,7 @@ class _Zoning:
         for n, first in enumerate(marks[:-1]):
             lasts = marks[n + 1 :]
             needed = np.maximum.accumulate(self.lowest[order[first:]])[lasts - first - 1]
-            needed = needed if first else np.full(len(lasts), self.level - _CREEP)
+            needed = needed if first else np.full(len(lasts), self.level - CREEP)
             content = np.searchsorted(-self.highest[order], -needed, side="right").clip(min=first)
             # Of equal cuts the highest is best: it is the likeliest to need a single valve.
             cost = (
@@ -226,7 +138,7 @@ class _Zoning:
         return band
 
     def _reachable(self, band: Array) -> tuple[Array, Array]:
-        """Raise the way to any hilltop into the hilltop's band; return also each node's distance."""
+        """Raise the way to any hilltop into its band; return also each node's distance."""
         length = np.array([self.model.system.pipes[n].length for n in self.core])
         weight = length * (1 + 100 * np.maximum(band[self.start], band[self.end]))
         graph = coo_array((weight, (self.start, self.end)), shape=(len(band),) * 2).tocsr()
@@ -245,7 +157,7 @@ class _Zoning:
 
     def _boundary(self, pipe: Pipe, level: float, clearance: float) -> float:
         """Return the first station from which a lower level serves the rest of a pipe."""
-        taps, low, _ = _service_levels(self.model, pipe)
+        taps, low, _ = service_levels(self.model, pipe)
         stations = np.union1d(pipe.profile.stations, np.arange(0, pipe.profile.length, 1.0))
         high = np.flatnonzero(pipe.profile.ground_at(stations) > level - clearance)
         past_summit = stations[min(high[-1] + 1, len(stations) - 1)] if len(high) else 0.0
@@ -254,7 +166,7 @@ class _Zoning:
     def _suits_chamber(
         self, ground: float, pipes: list[Pipe], station: float, inside: Array, upstream: float
     ) -> bool:
-        fall = upstream - ground - self.model.basis.rules.chamber_inlet_m - _ALLOWANCE
+        fall = upstream - ground - self.model.basis.rules.chamber_inlet_m - ALLOWANCE
         serves = all(self._boundary(pipe, ground + 1e-6, 0) <= station + 1e-6 for pipe in pipes)
         return (
             serves
@@ -265,7 +177,7 @@ class _Zoning:
     def _at_node(
         self, node: int, cuts: Array, level: float, inside: Array, upstream: float
     ) -> bool:
-        """Feed several pipes through one device at the node that they leave, which keeps their loop."""
+        """Feed several pipes through one device at their common node, which keeps their loop."""
         pipes = [self._leaving(cut, node) for cut in cuts]
         if len(cuts) < 2 or any(self._boundary(pipe, level, 0.5) > 0 for pipe in pipes):
             return False

@@ -53,7 +53,7 @@ def publish(
             }
             before = _last_summary(out)
             known = before.get("files", {})
-            # Outputs that were not asked for this time still hold, if they came from the same inputs.
+            # Outputs not asked for this time still hold, if they came from the same inputs.
             same = all(before.get(key) == summary[key] for key in ("version", "inputs", "options"))
             unchanged = {
                 name

@@ -72,7 +72,7 @@ class Graph:
 
     def add(self, start: int, end: int, xy: Array | None = None, like: Edge | None = None) -> int:
         """Add an edge, straight unless vertices are given, with the attributes of `like`."""
-        inner = [] if xy is None else xy[1:-1, :2]
+        inner = np.empty((0, 2)) if xy is None else xy[1:-1, :2]
         line = Alignment.through(np.vstack([self.xy[start], *inner, self.xy[end]]))
         return self.put(
             replace(like, start=start, end=end, line=line) if like else Edge(start, end, line)
@@ -162,7 +162,7 @@ class Graph:
         without: int = 0,
         reach: float = math.inf,
     ) -> tuple[int, list[int]] | None:
-        """Return the nearest goal and the edges back from it to a start, or None if none is near."""
+        """Return the nearest goal and the edges from it to a start, or None if none is near."""
         queue = [(0.0, node, 0) for node in sorted(starts)]
         via: dict[int, int] = {}
         while queue:

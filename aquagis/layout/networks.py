@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from aquagis.arrays import Array, as_xy
+from aquagis.arrays import Array
 from aquagis.errors import InputError
-from aquagis.findings import error, note, warning
+from aquagis.findings import error, warning
 from aquagis.geometry.noding import linestrings
 from aquagis.ingest.plan import Lot
 from aquagis.layout.brief import Brief, NetworkBrief
 from aquagis.layout.drawn import graph_of_lines, with_given
 from aquagis.layout.graph import Graph
 from aquagis.layout.house_tree import house_tree
+from aquagis.layout.laying import Feed, add_pipes, services_by_edge
 from aquagis.layout.pruning import open_loops, trim_dead_ends
 from aquagis.layout.services import Connection, connect_lots
-from aquagis.layout.system import Draft, Node, Pipe, Service
+from aquagis.layout.system import Draft, Node
 from aquagis.layout.ways import Tracer
 from aquagis.settings.system import LayoutSettings
 from aquagis.terrain.alignment import Alignment
@@ -27,7 +28,6 @@ __all__ = ["NetworkLayer"]
 
 _CHEAP_LOOP = 40.0  # metres of pipe for which a combined layout closes a loop
 _HOUSE_REACH = 30.0
-_LONGEST_TAPPED = 120.0  # demand is lumped at nodes, so a longer pipe would misplace it
 _SPOT_SPACING = 5.0
 
 
@@ -66,7 +66,12 @@ class NetworkLayer:
                 )
             trim_dead_ends(graph, taps, [entry])
         graph.fuse([entry])
-        self._add_pipes(graph, network, lots, tank, entry, feeder)
+        for key, edge in list(graph.edges.items()):
+            if edge.start == edge.end:  # a pipe needs two different ends
+                graph.split(key, edge.length / 2)
+        ground = self.tracer.router.ground
+        services = services_by_edge(self.draft, graph, ground, lots, self._connect(lots, graph))
+        add_pipes(self.draft, network.name, graph, ground, services, Feed(tank, entry, feeder))
 
     def _connect(self, lots: Sequence[Lot], graph: Graph) -> list[Connection]:
         return connect_lots(
@@ -207,93 +212,3 @@ class NetworkLayer:
         line = Alignment.through(np.vstack([profile.alignment.xy[:-1], graph.xy[entry]]))
         moved = self.tracer.router.ground.profile(line) if line.length > 0.5 else profile
         return entry, moved if np.isfinite(moved.ground).all() else profile
-
-    def _add_pipes(
-        self,
-        graph: Graph,
-        network: NetworkBrief,
-        lots: Sequence[Lot],
-        tank: int,
-        entry: int,
-        feeder: Profile | None,
-    ) -> None:
-        draft, ground = self.draft, self.tracer.router.ground
-        for key, edge in list(graph.edges.items()):
-            if edge.start == edge.end:  # a pipe needs two different ends
-                graph.split(key, edge.length / 2)
-        services = self._services(graph, lots)
-        profiles = ground.profiles([edge.line for edge in graph.edges.values()])
-        node = {entry: tank} if feeder is None else {}
-        for (key, edge), profile in zip(graph.edges.items(), profiles, strict=True):
-            known = np.isfinite(profile.ground)
-            if (
-                not known.all()
-            ):  # only slivers can be missing: the streets were clipped to the ground
-                filled = np.interp(profile.stations, profile.stations[known], profile.ground[known])
-                profile = replace(profile, ground=filled)
-            for end, level in ((edge.start, profile.ground[0]), (edge.end, profile.ground[-1])):
-                if end not in node:
-                    node[end] = draft.add(Node(as_xy(graph.xy[end]), float(level)))
-            tapped = tuple(sorted(services.get(key, []), key=lambda service: service.station))
-            about = {"given": edge.given, "street": edge.name, "review": edge.review}
-            draft.pipes.append(
-                Pipe(
-                    node[edge.start],
-                    node[edge.end],
-                    "network",
-                    network.name,
-                    profile,
-                    tapped,
-                    **about,
-                )
-            )  # type: ignore[arg-type]
-            pipe = draft.pipes[-1]
-            if (
-                feeder is None
-                and not tapped
-                and tank in (pipe.start, pipe.end)
-                and len(graph.at[entry]) == 1
-            ):
-                draft.pipes[-1] = replace(pipe, role="feeder")
-            if tapped and profile.length > _LONGEST_TAPPED:
-                stations = np.array([service.station for service in tapped])
-                wanted = np.linspace(0, profile.length, int(profile.length // _LONGEST_TAPPED) + 2)[
-                    1:-1
-                ]
-                cuts = np.unique(stations[np.abs(stations - wanted[:, None]).argmin(axis=1)])
-                draft.split(len(draft.pipes) - 1, cuts[(cuts > 15) & (cuts < profile.length - 15)])
-        if feeder is not None:
-            draft.pipes.append(Pipe(tank, node[entry], "feeder", network.name, feeder))
-
-    def _services(self, graph: Graph, lots: Sequence[Lot]) -> dict[int, list[Service]]:
-        connections, findings = self._connect(lots, graph), self.draft.findings
-        ties = np.array([(c.meter, c.tap) for c in connections]).reshape(-1, 2, 2)
-        ground = self.tracer.router.ground
-        level = ground.elevation(ties[:, 0])
-        beyond = np.isnan(level)
-        for share in np.linspace(0.1, 1, 10):  # back along the service to the last known ground
-            rows = np.isnan(level)
-            level[rows] = ground.elevation(ties[rows, 0] + share * (ties[rows, 1] - ties[rows, 0]))
-        services: dict[int, list[Service]] = {}
-        for connection, z in zip(connections, level.tolist(), strict=True):
-            if np.isfinite(z):
-                line = shapely.LineString(graph.edges[connection.edge].line.xy)
-                station = line.project(shapely.Point(connection.tap))
-                service = Service(
-                    lots[connection.lot], connection.tap, connection.meter, z, station
-                )
-                services.setdefault(connection.edge, []).append(service)
-        for make, code, rows in (
-            (warning, "service-off-ground", beyond),
-            (
-                warning,
-                "service-trespasses",
-                np.array([c.trespasses for c in connections], dtype=bool),
-            ),
-        ):
-            if rows.any():
-                names = [lots[connections[n].lot].id for n in np.flatnonzero(rows)]
-                findings.append(make(code, at=ties[rows][0, 0], count=len(names), lots=names))
-        if length := sum(edge.length for edge in graph.edges.values() if edge.review):
-            findings.append(note("one-sided-streets", length=length))
-        return services

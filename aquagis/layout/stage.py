@@ -72,6 +72,8 @@ def lay_system(
         for network, tank, (graph, own) in zip(brief.networks, tanks, shares, strict=True):
             layer.lay(network, tank, graph, own)
         _report_unserved(draft, lots, settings)
+        if length := sum(pipe.profile.length for pipe in draft.pipes if pipe.review):
+            draft.findings.append(note("one-sided-streets", length=length))
     _add_crossings(draft, brief, ground, settings)
     _report_raster_ground(draft, ground)
     return draft.done()

@@ -38,7 +38,7 @@ def _replace_junction(
     graph: Graph, space: StreetSpace, nodes: list[int], xy: Array, skip: float
 ) -> None:
     """Move a junction, unless that would take one of its streets into a block."""
-    arms = []
+    arms: list[tuple[int, Array | None]] = []
     for key in sorted({key for node in nodes for key in graph.at[node]}):
         edge = graph.edges[key]
         line = edge.line.xy

@@ -48,7 +48,7 @@ def make_brief(site: Site) -> Brief:
             m.end,
             _way(site, m.route, "main", "mains", n, "route"),
             m.pumped,
-            m.pipe and _given(site, m.pipe, "mains", n, "pipe"),
+            _given(site, m.pipe, "mains", n, "pipe") if m.pipe else None,
         )
         for n, m in enumerate(settings.mains)
     )

@@ -67,7 +67,7 @@ def _site_outcome(site: Site, terrain: Terrain) -> Outcome:
             if site.plan.lots or site.plan.streets or site.project.has_system
             else {}
         ),
-        findings=by_severity([*outcome.findings, *site.plan.findings]),
+        findings=by_severity([*outcome.findings, *site.findings]),
         drawings=settings.drawings,
         title_block=site.inputs[block] if block else None,
     )

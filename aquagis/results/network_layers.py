@@ -171,7 +171,7 @@ def model_layers(
     products: Sequence[Product | None] | None = None,
 ) -> dict[str, Layer]:
     """A node without coordinates, and its pipes, have no geometry."""
-    known = np.isfinite(positions).all(axis=1)
+    known = np.asarray(np.isfinite(positions).all(axis=1))
     spots = np.where(known, shapely.points(np.nan_to_num(positions)), np.array(None))
     kinds = np.where(tanks, "tank", np.where(network.fixed, "source", "junction")).tolist()
     links = np.flatnonzero(network.is_pipe)
@@ -186,7 +186,7 @@ def model_layers(
         )
     ]
     status = np.where(network.closed[links], "closed", "open").tolist()
-    laid = [products[n] if products else None for n in links]
+    laid = [products[n] if products else None for n in links.tolist()]
     node_fields = _node_fields(network, solution, static, network.demand, [""] * len(kinds), kinds)
     return {
         "pipes": layer_of(

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ __all__ = [
     "EPANET_GRAVITY",
     "HAZEN_WILLIAMS",
     "LAW_NAMES",
+    "MANNING",
+    "BySize",
     "DarcyWeisbach",
     "Law",
     "LossCurve",
@@ -24,6 +26,7 @@ __all__ = [
     "area_of",
     "friction_factor",
     "friction_law",
+    "minor_resistance",
 ]
 
 LossCurve = Callable[[Any], tuple[Array, Array]]
@@ -35,6 +38,11 @@ _TO_LOG10 = 2 / math.log(10)
 
 def area_of(bore: Any) -> Any:
     return math.pi / 4 * bore**2
+
+
+def minor_resistance(coefficient: Any, bore: Any) -> Any:
+    """Return r in h = r Q², for a loss of K v² / 2g."""
+    return coefficient / (2 * EPANET_GRAVITY * area_of(bore) ** 2)
 
 
 class Law(ABC):
@@ -142,10 +150,10 @@ def _factor(reynolds: Array, relative: Any, explicit: bool) -> tuple[Array, Arra
     cube = 2 * (start - factor) - start + end_slope
     blend = start + t * (-start + t * (square + t * cube))
     blend_power = (1 + t) * (-start + t * (2 * square + 3 * t * cube)) / blend
-    laminar, turbulent = reynolds <= _LAMINAR, reynolds >= _TURBULENT
+    # The cubic ends on the turbulent f and starts with the laminar slope, so two cases suffice.
     return (
-        np.where(laminar, 64 / reynolds, blend),
-        np.where(turbulent, power, blend_power),
+        np.where(reynolds <= _LAMINAR, 64 / reynolds, blend),
+        np.where(reynolds >= _TURBULENT, power, blend_power),
     )
 
 
@@ -169,6 +177,10 @@ _GUATEMALA = PowerLaw("hazen-williams-guatemala", 1743.811 * 1000**1.85 * INCH**
 # RM 192-2018-VIVIENDA, unconfirmed; its Fair-Whipple takes litres a minute and millimetres.
 _PERU = PowerLaw("hazen-williams-peru", 10.674, 1.852, 4.86)
 _FAIR_WHIPPLE = PowerLaw("fair-whipple", 676.745 * 60_000**1.751 / 1000**4.753, 1.751, 4.753, False)
+# Only for models that come with it: EPANET's Chezy-Manning, with 1/n in the place of C.
+MANNING = PowerLaw(
+    "chezy-manning", (4 / (1.49 * math.pi)) ** 2 * 4**1.333 * FOOT ** (5.333 - 6), 2, 5.333
+)
 _FIXED: tuple[Law, ...] = (
     HAZEN_WILLIAMS,
     _GUATEMALA,
@@ -193,9 +205,7 @@ def friction_law(
         k, a, b = constants
         if name != HAZEN_WILLIAMS.name or not (5 < k < 20 and 1.5 < a <= 2 and 4 < b < 5.5):
             raise InputError("bad-constants", place)
-        return replace(
-            HAZEN_WILLIAMS, name="hazen-williams-custom", constant=k, flow_power=a, bore_power=b
-        )
+        return PowerLaw("hazen-williams-custom", k, a, b)
     if name == "darcy-weisbach":
         return DarcyWeisbach(name, viscosity(temperature))
     if name == "swamee-jain":

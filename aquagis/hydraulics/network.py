@@ -10,9 +10,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from aquagis.arrays import Array
+from aquagis.errors import InputError, Place, suggestion
 from aquagis.hydraulics.friction import area_of
 
 __all__ = ["Kind", "Link", "Network", "Node", "Solution", "components"]
+
+_UNSEEN_FLOW = 1e-6  # m³/s; about what EPANET lets through its closed links
 
 
 class Kind(IntEnum):
@@ -115,6 +118,32 @@ class Network:
         part = self.parts(~self.closed)
         return ~np.isin(part, part[self.fixed])
 
+    def node_names(self, chosen: Array) -> list[str]:
+        """Return the ids of the nodes that a mask or an array of indices picks."""
+        return [self.node_ids[n] for n in np.arange(len(self.node_ids))[chosen]]
+
+    def link_names(self, chosen: Array | list[int]) -> list[str]:
+        return [self.link_ids[n] for n in np.arange(len(self.link_ids))[chosen]]
+
+    def link_index(self, name: str, place: Place) -> int:
+        if name not in self._link_indices:
+            raise InputError("unknown-name", place, name=name, hint=suggestion(name, self.link_ids))
+        return self._link_indices[name]
+
+    @cached_property
+    def _link_indices(self) -> dict[str, int]:
+        return {name: n for n, name in enumerate(self.link_ids)}
+
+    def drawn(self, flow: Array) -> Array:
+        """Return what each node really takes: not its demand, if that depends on its pressure."""
+        inflow = self.inflow(flow)
+        differs = ~self.fixed & (np.abs(inflow - self.demand) > _UNSEEN_FLOW)
+        return np.where(differs, inflow, self.demand)
+
+    def rated_flow(self, pumps: Array | int) -> Array:
+        """Return the flow at which a pump gives three quarters of its head at no flow."""
+        return (self.setting[pumps] / 4 / self.droop[pumps]) ** (1 / self.droop_power[pumps])
+
     def velocity(self, flow: Array) -> Array:
         return np.where(self.kind == Kind.PUMP, 0.0, np.abs(flow) / area_of(self.bore))
 
@@ -126,4 +155,4 @@ class Solution:
     head: Array
     flow: Array
     iterations: int = 0
-    starved: tuple[int, ...] = ()  # chambers whose inlet head is below their water level
+

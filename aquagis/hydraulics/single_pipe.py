@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from aquagis.errors import InputError
-from aquagis.hydraulics.friction import EPANET_GRAVITY, Law, area_of
+from aquagis.hydraulics.friction import Law, minor_resistance
 
 __all__ = ["bore_for_loss", "flow_for_loss", "smaller_length", "total_loss"]
 
@@ -20,7 +20,7 @@ def total_loss(
     minor: float = 0,
 ) -> float:
     """Return friction plus K v² / 2g, for a flow that is not negative."""
-    local = minor * (flow / area_of(bore)) ** 2 / (2 * EPANET_GRAVITY)
+    local = minor_resistance(minor, bore) * flow**2
     return float(law.loss(flow, length=length, bore=bore, c=c, roughness=roughness) + local)
 
 

@@ -1,24 +1,26 @@
 """The global gradient method (Todini and Pilati, 1988), with pumps and regulating valves."""
 
 import numpy as np
-import qdldl
-from scipy.sparse import csc_matrix
 
 from aquagis.arrays import Array
 from aquagis.errors import AquagisError, InputError
-from aquagis.hydraulics.friction import EPANET_GRAVITY, Law, LossCurve, area_of
+from aquagis.hydraulics.friction import Law, LossCurve, area_of, minor_resistance
 from aquagis.hydraulics.network import Kind, Network, Solution
+from aquagis.hydraulics.nodal_matrix import NodalMatrix
+from aquagis.hydraulics.topology import require_supply
 
 __all__ = ["SolveError", "Solver", "link_curve", "solve"]
 
 _MAX_ITERATIONS = 600
-# These three shape the Jacobian alone, so they change the path to the answer and not the answer.
+_ALL_VALVES_AT_ONCE = 60  # iterations; valves that still chase each other then move one by one
+# These two shape the Jacobian alone, so they change the path to the answer and not the answer.
 _LEAST_SLOPE = 1e-5  # a power law has none at zero flow
-_SHUT = 1e-9
-_PINNED = 1e18
+_SHUT_CONDUCTANCE = 1e-9
 _VALVE_SLOPE = 1e-4  # m per m³/s through a valve that is wide open
 _HEAD_SLACK, _FLOW_SLACK = 1e-5, 1e-9
-_OPEN, _SHUT_OFF, _ACTIVE = 0, 1, 2
+_FIRST_VELOCITY = 0.3
+_RUNAWAY_HEAD = -1e4  # where a demand that nothing can meet drags its node
+_OPEN, _SHUT, _ACTIVE = 0, 1, 2
 
 
 class SolveError(AquagisError):
@@ -27,14 +29,14 @@ class SolveError(AquagisError):
 
 def link_curve(network: Network, law: Law) -> LossCurve:
     """Return the function from flows to the loss and its slope in every link, wide open."""
+    if not (np.count_nonzero(network.kind) or np.count_nonzero(network.minor)):
+        return law.curve(network.length, network.bore, network.c, network.roughness)
     pipes = network.is_pipe
     friction = law.curve(network.length * pipes, network.bore, network.c, network.roughness)
-    if pipes.all() and not network.minor.any():
-        return friction
-    minor = network.minor / (2 * EPANET_GRAVITY * area_of(network.bore) ** 2)
+    minor = minor_resistance(network.minor, network.bore)
     linear = np.where(pipes, 0, _VALVE_SLOPE)
     pumps = np.flatnonzero(network.kind == Kind.PUMP)
-    droop, power = network.droop[pumps], network.droop_power[pumps]
+    top, droop, power = network.setting[pumps], network.droop[pumps], network.droop_power[pumps]
 
     def losses(flow: Array) -> tuple[Array, Array]:
         loss, slope = friction(flow)
@@ -42,10 +44,8 @@ def link_curve(network: Network, law: Law) -> LossCurve:
         loss, slope = loss + (local + linear) * flow, slope + 2 * local + linear
         if len(pumps):
             secant = droop * np.maximum(np.abs(flow[pumps]), 1e-7) ** (power - 1)
-            loss[pumps], slope[pumps] = (
-                secant * flow[pumps] - network.setting[pumps],
-                secant * power,
-            )
+            loss[pumps] = secant * flow[pumps] - top
+            slope[pumps] = secant * power
         return loss, slope
 
     return losses
@@ -55,51 +55,30 @@ class Solver:
     """Solves one layout again and again, each time from the last answer."""
 
     def __init__(self, network: Network, law: Law) -> None:
-        self.network, self.law = network, law
-        self._dry = network.unfed()
-        if (thirsty := self._dry & (network.demand != 0)).any():
-            raise InputError(
-                "disconnected", nodes=[network.node_ids[n] for n in np.flatnonzero(thirsty)]
-            )
-        self._held = network.fixed | self._dry
-        self._closed = network.closed | self._dry[network.start]
+        require_supply(network)
+        self.network = network
+        self.curve = link_curve(network, law)
+        self.conductance = np.zeros(len(network.start))  # dQ/dh of each link in the last step
+        dry = network.unfed()
+        self._dry = np.flatnonzero(dry)
+        self._held = network.fixed | dry
+        self._closed = network.closed | dry[network.start]
         self._switching = np.flatnonzero((network.kind != Kind.PIPE) & ~self._closed)
         self._any_shut = bool(self._closed.any() or len(self._switching))
-        self._lay_out_matrix()
-        self._factor: qdldl.Solver | None = None
-        self.curve = link_curve(network, law)
-        self.conductance = np.zeros(len(network.start))
-        self.reset()
+        self._matrix = NodalMatrix(network.start, network.end, self._held)
+        self._start_afresh()
 
-    def reset(self) -> None:
-        """Forget the last answer."""
+    def _start_afresh(self) -> None:
         network = self.network
-        self._state = np.where(self._closed, _SHUT_OFF, np.where(network.reduces, _ACTIVE, _OPEN))
-        self.flow = np.where(self._closed, 0, 0.3 * area_of(network.bore))
+        self._state = np.select([self._closed, network.reduces], [_SHUT, _ACTIVE], _OPEN)
+        self._flow = np.where(self._closed, 0, _FIRST_VELOCITY * area_of(network.bore))
         pumps = (network.kind == Kind.PUMP) & ~self._closed & (network.droop > 0)
-        rated = network.setting[pumps] / 4 / network.droop[pumps]
-        self.flow[pumps] = rated ** (1 / network.droop_power[pumps])
-        self.head = np.where(network.fixed, network.head, np.nanmax(network.head))
-
-    def _lay_out_matrix(self) -> None:
-        """Fix the pattern of the upper triangle. Fixed heads keep a row, and are pinned."""
-        start, end, count = self.network.start, self.network.end, len(self.network.node_ids)
-        nodes = np.arange(count)
-        rows = np.concatenate([nodes, start, end, np.minimum(start, end)])
-        columns = np.concatenate([nodes, start, end, np.maximum(start, end)])
-        keys, slots = np.unique(columns * count + rows, return_inverse=True)
-        self._diagonal, self._slots = slots[:count], slots[count:]
-        self._pins = self._diagonal[self._held]
-        self._signs = np.array([[1.0], [1.0], [-1.0]]) * (start != end)
-        pointers = np.searchsorted(keys // count, np.arange(count + 1))
-        self._matrix = csc_matrix(
-            (np.ones(len(keys)), keys % count, pointers), shape=(count, count)
-        )
+        self._flow[pumps] = network.rated_flow(pumps)
+        self._head = np.where(network.fixed, network.head, np.nanmax(network.head))
 
     def respond(self, inflow: Array) -> Array:
         """Return the change of heads that small extra inflows would make, at the last answer."""
-        assert self._factor is not None
-        return self._factor.solve(inflow)
+        return self._matrix.rise(inflow)
 
     def solve(
         self,
@@ -115,102 +94,94 @@ class Solver:
         network, curve = self.network, curve or self.curve
         start, end = network.start, network.end
         demand = network.demand if demand is None else demand
-        flow, head, state = self.flow, self.head.copy(), self._state
-        settled, switched = False, 0
+        flow, head, state = self._flow, self._head.copy(), self._state
+        has_valves, active = bool(len(self._switching)), None
+        balanced, last_switch = False, 0
         for iteration in range(_MAX_ITERATIONS):
-            if len(self._switching):
-                active = np.flatnonzero(state == _ACTIVE)
-                # Of several valves into one node, the highest setting governs.
-                active = active[np.argsort(network.setting[active], kind="stable")]
-                head[end[active]] = network.setting[active]
+            if has_valves:
+                active = self._hold_outlets(head)
             loss, slope = curve(flow)
             error = loss - head[start] + head[end]
-            conductance = 1 / np.maximum(slope, _LEAST_SLOPE)
             if self._any_shut:
-                error[state != _OPEN], conductance[state != _OPEN] = 0, _SHUT
-            converged = settled and np.abs(error).max(initial=0) < tolerance
-            # Valves are judged on flows that have had time to settle, and later one by one.
-            due = len(self._switching) and (converged or iteration - switched > 4 + iteration // 10)
-            if due and self._switch(flow, head, loss, one_at_a_time=iteration > 60):
-                flow, settled, switched = np.where(state == _SHUT_OFF, 0, flow), False, iteration
-                continue
+                error[state != _OPEN] = 0
+            converged = balanced and np.count_nonzero(np.abs(error) < tolerance) == len(error)
+            # Valves are judged only on flows that have had time to settle.
+            if has_valves and (converged or iteration - last_switch > 4 + iteration // 10):
+                one_only = iteration > _ALL_VALVES_AT_ONCE
+                if self._switch(flow, head, loss, one_only=one_only):
+                    flow = np.where(state == _SHUT, 0, flow)
+                    balanced, last_switch = False, iteration
+                    continue
             if converged:
-                self.flow, self.head = flow, head
-                return self._solution(iteration)
-            flow, head, settled = self._advance(flow, head, error, conductance, demand)
-        excess = np.where(self._held, 0, np.abs(network.inflow(flow) - demand))
-        self.reset()
-        if excess.max() > 1e-7 and head.min() < -1e4:  # only a valve's wrong side reaches them
-            dry = np.flatnonzero((head < -1e4) & (demand != 0))
-            raise InputError("disconnected", nodes=[network.node_ids[n] for n in dry])
+                self._flow, self._head = flow, head.copy()
+                head[self._dry] = np.nan
+                return Solution(head, flow, iteration)
+            flow, balanced = self._step(flow, head, error, slope, demand, active)
+        self._start_afresh()
+        if (stranded := (head < _RUNAWAY_HEAD) & (demand > 0)).any() and not balanced:
+            raise InputError("disconnected", nodes=network.node_names(stranded))
         raise SolveError("no-convergence", link=network.link_ids[int(np.abs(error).argmax())])
 
-    def _advance(
-        self, flow: Array, head: Array, error: Array, conductance: Array, demand: Array
-    ) -> tuple[Array, Array, bool]:
-        """Take one Newton step; return the new flows and heads, and whether nodes balance."""
+    def _hold_outlets(self, head: Array) -> Array:
+        """Set the head beyond each regulating valve, and return those valves."""
         network = self.network
+        active = np.flatnonzero(self._state == _ACTIVE)
+        # Of several valves into one node, the highest setting governs.
+        active = active[np.argsort(network.setting[active], kind="stable")]
+        head[network.end[active]] = network.setting[active]
+        return active
+
+    def _step(
+        self,
+        flow: Array,
+        head: Array,
+        error: Array,
+        slope: Array,
+        demand: Array,
+        active: Array | None,
+    ) -> tuple[Array, bool]:
+        """Take a Newton step, on `head` in place. Return the flows, and whether nodes balance."""
+        network = self.network
+        self.conductance = conductance = np.reciprocal(np.maximum(slope, _LEAST_SLOPE))
+        if self._any_shut:
+            not_open = self._state != _OPEN
+            conductance[not_open] = _SHUT_CONDUCTANCE
+        outlets = None if active is None else network.end[active]
+        self._matrix.factorise(conductance, outlets)
         flow = flow - conductance * error
-        data = np.bincount(self._slots, (self._signs * conductance).ravel(), len(self._matrix.data))
-        data[self._pins] = _PINNED
-        active = np.flatnonzero(self._state == _ACTIVE) if len(self._switching) else ()
-        if len(active):
-            data[self._diagonal[network.end[active]]] = _PINNED
-        self._matrix.data[:] = data
-        if self._factor is None:
-            self._factor = qdldl.Solver(self._matrix, upper=True)
-        else:
-            self._factor.update(self._matrix, upper=True)
-        self.conductance = conductance
-        rise = self._factor.solve(network.inflow(flow) - demand)
+        rise = self._matrix.rise(network.inflow(flow) - demand)
+        head += rise
         change = conductance * (rise[network.start] - rise[network.end])
         if not self._any_shut:
-            return flow + change, head + rise, True
-        flow = flow + np.where(self._state == _OPEN, change, 0)
+            return flow + change, True
+        change[not_open] = 0
+        flow += change
         excess = network.inflow(flow) - demand
-        if len(active):
+        if outlets is not None:
             # A regulating valve passes whatever its outlet lacks; its inlet learns of it next time.
-            outlets = network.end[active]
             flow[active] -= excess[outlets] / np.bincount(outlets)[outlets]
         excess[self._held] = 0
-        return (
-            flow,
-            head + rise,
-            bool(np.abs(excess).max() < _FLOW_SLACK * (1 + 100 * np.abs(flow).max())),
-        )
+        return flow, bool(np.abs(excess).max() < _FLOW_SLACK * (1 + 100 * np.abs(flow).max()))
 
-    def _switch(self, flow: Array, head: Array, loss: Array, *, one_at_a_time: bool) -> bool:
+    def _switch(self, flow: Array, head: Array, loss: Array, *, one_only: bool) -> bool:
         """Open, shut or activate each valve and pump as its flow and heads demand."""
         network, links = self.network, self._switching
+        up, down = head[network.start[links]], head[network.end[links]]
+        setting, reduces = network.setting[links], network.reduces[links]
+        lift = np.where(network.kind[links] == Kind.PUMP, setting, 0)
+        over, under = down > setting + _HEAD_SLACK, down < setting - _HEAD_SLACK
         old = self._state[links]
-        up, down, target = (
-            head[network.start[links]],
-            head[network.end[links]],
-            network.setting[links],
-        )
-        reduces = network.reduces[links]
-        lift = np.where(network.kind[links] == Kind.PUMP, target, 0)
-        wants_flow = (up + lift > down + _HEAD_SLACK) & (~reduces | (down < target - _HEAD_SLACK))
+        opens = (old == _SHUT) & (up + lift > down + _HEAD_SLACK) & (~reduces | under)
         new = old.copy()
-        new[(old == _SHUT_OFF) & wants_flow] = _OPEN
-        new[(old == _SHUT_OFF) & wants_flow & reduces & (up > target)] = _ACTIVE
-        new[(old == _ACTIVE) & (up - loss[links] < target - _HEAD_SLACK)] = _OPEN
-        new[(old == _OPEN) & reduces & (down > target + _HEAD_SLACK)] = _ACTIVE
-        new[(old != _SHUT_OFF) & (flow[links] < -_FLOW_SLACK)] = _SHUT_OFF
-        new[(old == _ACTIVE) & (down > target + _HEAD_SLACK)] = _SHUT_OFF
-        changed = np.flatnonzero(new != old)[: 1 if one_at_a_time else None]
+        new[opens] = _OPEN
+        new[opens & reduces & (up > setting)] = _ACTIVE
+        new[(old == _ACTIVE) & (up - loss[links] < setting - _HEAD_SLACK)] = _OPEN
+        new[(old == _OPEN) & reduces & over] = _ACTIVE
+        new[(old != _SHUT) & (flow[links] < -_FLOW_SLACK)] = _SHUT
+        new[(old == _ACTIVE) & over] = _SHUT
+        changed = np.flatnonzero(new != old)[: 1 if one_only else None]
         self._state[links[changed]] = new[changed]
         return bool(len(changed))
-
-    def _solution(self, iterations: int) -> Solution:
-        starved: tuple[int, ...] = ()
-        if len(self._switching):
-            network = self.network
-            low = self.head[network.start] < network.setting - 1e-3
-            starved = tuple(
-                np.flatnonzero((network.kind == Kind.CHAMBER) & low & ~self._closed).tolist()
-            )
-        return Solution(np.where(self._dry, np.nan, self.head), self.flow, iterations, starved)
 
 
 def solve(network: Network, law: Law) -> Solution:

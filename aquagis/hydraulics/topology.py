@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from aquagis.arrays import Array
+from aquagis.errors import InputError
 from aquagis.hydraulics.network import Kind, Network
 
-__all__ = ["Forest", "bypassed_reducers", "pressure_zones", "spanning_forest", "static_heads"]
+__all__ = ["Forest", "bypassed_reducers", "pressure_zones", "require_supply", "spanning_forest", "static_heads"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +92,22 @@ def spanning_forest(
             elif link != via[node]:
                 chords.add(link)
     return Forest(order, parent, via, sorted(chords))
+
+
+def require_supply(network: Network) -> None:
+    """Refuse demands that no water can reach, through open links and valves that face them."""
+    count, is_open = len(network.node_ids), ~network.closed
+    two_way = is_open & np.isin(network.kind, (Kind.PIPE, Kind.OTHER))
+    supplies = np.flatnonzero(network.fixed | (network.demand < 0))
+    # One more node, joined to every supply, lets a single search start from them all.
+    tails = [network.start[is_open], network.end[two_way], np.full(len(supplies), count)]
+    heads = [network.end[is_open], network.start[two_way], supplies]
+    arcs = np.concatenate(tails), np.concatenate(heads)
+    graph = csr_array((np.ones(len(arcs[0])), arcs), shape=(count + 1, count + 1))
+    reached = np.isin(np.arange(count), breadth_first_order(graph, count)[0])
+    stranded = (~reached & (network.demand > 0)) | (network.unfed() & (network.demand != 0))
+    if stranded.any():
+        raise InputError("disconnected", nodes=network.node_names(stranded))
 
 
 def pressure_zones(network: Network) -> Array:

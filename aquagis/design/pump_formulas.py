@@ -18,29 +18,8 @@ __all__ = [
 
 HORSEPOWER = 745.7  # watts
 _DENSITY, _BULK_MODULUS = 1000.0, 2.15e9
-_MOTORS_HP = (
-    0.5,
-    0.75,
-    1,
-    1.5,
-    2,
-    3,
-    5,
-    7.5,
-    10,
-    15,
-    20,
-    25,
-    30,
-    40,
-    50,
-    60,
-    75,
-    100,
-    125,
-    150,
-    200,
-)
+_MOTORS_HP = (0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150)
+_LARGE_MOTOR_STEP_HP = 50
 
 
 def bresse_diameter(flow: float, hours: float) -> float:
@@ -63,10 +42,9 @@ def commercial_motor(power: float) -> float:
     >>> commercial_motor(400)
     0.75
     """
-    return next(
-        (size for size in _MOTORS_HP if size * HORSEPOWER >= power),
-        math.ceil(power / HORSEPOWER / 50) * 50,
-    )
+    needed = power / HORSEPOWER
+    beyond_the_list = math.ceil(needed / _LARGE_MOTOR_STEP_HP) * _LARGE_MOTOR_STEP_HP
+    return next((size for size in _MOTORS_HP if size >= needed), beyond_the_list)
 
 
 def wave_speed(bore: float, wall: float, modulus: float) -> float:

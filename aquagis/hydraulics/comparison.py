@@ -16,13 +16,15 @@ from aquagis.hydraulics.friction import (
 )
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.hydraulics.solver import solve
+from aquagis.hydraulics.validity import outside_range
 from aquagis.language import Phrase
 
-__all__ = ["Comparison", "LawRun", "compare_laws"]
+__all__ = ["Comparison", "LawRun", "SolveBy", "compare_laws"]
 
-_SMALL, _LARGE, _FAST = 0.05, 1.83, 3.05  # the range of Hazen-Williams (Guzmán, 2019)
-_MILD = (10.0, 20.0)
+SolveBy = Callable[[Network, Law], Solution]
+
 _WORTH_A_WARNING = 0.5  # metres of head
+_ROUNDING = 0.005  # a shortfall that no table would show
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +40,20 @@ class LawRun:
             return Phrase("law-plain", {"name": self.law.name})
         return Phrase("law-at", {"name": self.law.name, "temperature": self.temperature})
 
+    @property
+    def passes(self) -> bool:
+        return self.margin >= -_ROUNDING
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The first run is under the power law; `reference` is Darcy-Weisbach at the design's temperature."""
-
-    runs: tuple[LawRun, ...]
-    reference: LawRun
+    runs: tuple[LawRun, ...]  # the first is under the power law
+    reference: LawRun  # Darcy-Weisbach at the design's temperature
     findings: tuple[Finding, ...]
 
     @property
     def hazen(self) -> PowerLaw:
+        """The form of Hazen-Williams whose C is to be corrected."""
         law = self.runs[0].law
         law = law.large if isinstance(law, BySize) else law
         return law if isinstance(law, PowerLaw) and law.uses_c else HAZEN_WILLIAMS
@@ -61,7 +66,7 @@ def compare_laws(
     temperature: float,
     temperatures: Sequence[float],
     margin: Callable[[Solution], float],
-    solver: Callable[[Network, Law], Solution] = solve,
+    solver: SolveBy = solve,
 ) -> Comparison:
     """Solve again under each law. `margin` gives the head that a solution has to spare."""
 
@@ -71,58 +76,35 @@ def compare_laws(
 
     first = run(HAZEN_WILLIAMS if isinstance(law, DarcyWeisbach) else law, None)
     darcy = {
-        t: run(friction_law("darcy-weisbach", temperature=t), t)
-        for t in sorted({temperature, *temperatures})
+        degrees: run(friction_law("darcy-weisbach", temperature=degrees), degrees)
+        for degrees in sorted({temperature, *temperatures})
     }
-    runs = (first, *darcy.values())
-    findings = _range_findings(network, law, solution, temperature, darcy[temperature].solution)
-    failing, passing = (
-        [r for r in runs if r.margin < -0.005],
-        [r for r in runs if r.margin >= -0.005],
-    )
-    if failing and passing:
-        worst = min(failing, key=lambda r: r.margin)
-        values = {"passing": [r.label for r in passing], "failing": [r.label for r in failing]}
-        findings.append(warning("laws-disagree", short=-worst.margin, worst=worst.label, **values))
-    return Comparison(runs, darcy[temperature], tuple(findings))
+    runs, reference = (first, *darcy.values()), darcy[temperature]
+    findings = _range_findings(network, law, solution, temperature, reference.solution)
+    return Comparison(runs, reference, (*findings, *_disagreement(runs)))
+
+
+def _disagreement(runs: Sequence[LawRun]) -> list[Finding]:
+    passing = [run.label for run in runs if run.passes]
+    failing = [run.label for run in runs if not run.passes]
+    if not (passing and failing):
+        return []
+    worst = min(runs, key=lambda run: run.margin)
+    values = {"passing": passing, "failing": failing, "worst": worst.label}
+    return [warning("laws-disagree", short=-worst.margin, **values)]
 
 
 def _range_findings(
     network: Network, law: Law, solution: Solution, temperature: float, exact: Solution
 ) -> list[Finding]:
     """Say once where the law in use is out of its range, and what that costs."""
-    velocity, bore = network.velocity(solution.flow), network.bore
-    flowing = network.is_pipe & (velocity > 1e-3)
-    reasons: dict[str, object] = {}
-    if isinstance(law, DarcyWeisbach):
-        reasons["slow"] = law.explicit & (velocity * bore / law.viscosity < 5000)
-    else:
-        if isinstance(law, PowerLaw):
-            reasons["small" if law.uses_c else "large"] = (
-                bore < _SMALL if law.uses_c else bore > _SMALL
-            )
-        reasons |= {
-            "huge": bore > _LARGE,
-            "fast": velocity > _FAST,
-            "temperature": not _MILD[0] <= temperature <= _MILD[1],
-        }
-    counts = {name: int((flowing & np.asarray(mask)).sum()) for name, mask in reasons.items()}
-    listed = [
-        Phrase(f"range-{name}", {"count": n, "temperature": temperature})
-        for name, n in counts.items()
-        if n
-    ]
-    if not listed:
+    velocity = network.velocity(solution.flow)[network.is_pipe]
+    reasons = outside_range(law, network.bore[network.is_pipe], velocity, temperature)
+    if not reasons:
         return []
     difference = np.nan_to_num(solution.head - exact.head)
-    node = int(np.abs(difference).argmax())
-    make = warning if difference[node] > _WORTH_A_WARNING else note
-    return [
-        make(
-            "law-out-of-range",
-            name=law.name,
-            reasons=listed,
-            head=difference[node],
-            node=network.node_ids[node],
-        )
-    ]
+    # A grade line drawn too high is the risk, so that side is reported as soon as it matters.
+    unsafe = difference.max() > _WORTH_A_WARNING
+    node = int(difference.argmax() if unsafe else np.abs(difference).argmax())
+    values = {"name": law.name, "reasons": reasons, "node": network.node_ids[node]}
+    return [(warning if unsafe else note)("law-out-of-range", head=difference[node], **values)]

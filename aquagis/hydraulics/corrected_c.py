@@ -23,12 +23,12 @@ def corrected_c(
     """
     flow, reynolds = velocity * area_of(bore), velocity * bore / darcy.viscosity
     factor = friction_factor(reynolds, roughness / bore)
+    excess_at_unit_c = loss_error(bore, velocity, roughness, 1.0, darcy=darcy, hazen=hazen)
     return {
         "liou": (129 * bore**0.129 / (factor * flow**0.148)) ** 0.54,
         "diskin": (1013.673 / (factor * bore**0.019 * reynolds**0.148)) ** 0.54,
         "martinez-fernandez": 13.79 * factor**-0.54 * flow**-0.08 * bore**0.0675,
-        "exact": (1 + loss_error(bore, velocity, roughness, 1.0, darcy=darcy, hazen=hazen))
-        ** (1 / hazen.flow_power),
+        "exact": (1 + excess_at_unit_c) ** (1 / hazen.flow_power),
     }
 
 
@@ -36,8 +36,6 @@ def loss_error(
     bore: Any, velocity: Any, roughness: Any, c: Any, *, darcy: DarcyWeisbach, hazen: PowerLaw
 ) -> Array:
     """Return (Hazen-Williams − Darcy-Weisbach) / Darcy-Weisbach. Negative is the unsafe side."""
-    flow, pipe = (
-        velocity * area_of(bore),
-        {"length": 1.0, "bore": bore, "c": c, "roughness": roughness},
-    )
+    flow = velocity * area_of(bore)
+    pipe = {"length": 1.0, "bore": bore, "c": c, "roughness": roughness}
     return hazen.loss(flow, **pipe) / darcy.loss(flow, **pipe) - 1

@@ -1,73 +1,90 @@
-"""Changes and other friction laws applied to a model that EPANET itself must solve."""
+"""A user's model under other loads and laws: as text, and solved by EPANET itself."""
 
-import tempfile
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import numpy as np
 from epanet_plus import EpanetConstants as EN
 
-from aquagis.errors import Place
-from aquagis.hydraulics.epanet import Engine, narrow_path, open_engine
-from aquagis.hydraulics.friction import Law
-from aquagis.hydraulics.inp_text import equivalent_c
+from aquagis.arrays import Array
+from aquagis.errors import InputError, Place
+from aquagis.hydraulics.epanet import Engine, ModelOptions, open_engine
+from aquagis.hydraulics.friction import DarcyWeisbach, Law
+from aquagis.hydraulics.inp_edits import Edits
+from aquagis.hydraulics.inp_text import epanet_has, epanet_walls, friction_options
 from aquagis.hydraulics.network import Network, Solution
+from aquagis.hydraulics.solver import SolveError
 
 __all__ = ["Delegate"]
 
-_SETTLED = 2e-4  # metres of head between one choice of C and the next
-_ROUNDS = 25
-_CONSTANT = "aquagis"
+_ROUNDS = 30
+_SETTLED, _TOLERABLE = 2e-4, 5e-3  # metres of head between one choice of C and the next
+_ACCURACY = 1e-4  # at EPANET's usual one, those heads would never settle
 
 
 @dataclass(frozen=True, eq=False)
 class Delegate:
-    """A model's text, with the network, law and solution that were read from it."""
+    """A model's text, with what was read from it."""
 
     text: str
     place: Place
+    options: ModelOptions
     network: Network
     law: Law
     solution: Solution
 
-    def solve(self, network: Network, law: Law) -> Solution:
-        with open_engine(self.text, self.place) as engine:
-            return self._run(engine, network, law)
-
-    def text_for(self, network: Network, law: Law) -> str:
-        """Return the whole model, patterns and controls included, as changed."""
-        if network is self.network and law == self.law:
-            return self.text
-        with open_engine(self.text, self.place) as engine, tempfile.TemporaryDirectory() as folder:
-            self._run(engine, network, law)
-            engine.stop()
-            engine.api.saveinpfile(narrow_path(Path(folder), "changed.inp"))
-            return (Path(folder) / "changed.inp").read_text("utf-8", errors="replace")
-
-    def _run(self, engine: Engine, network: Network, law: Law) -> Solution:
-        api = engine.api
-        for link in np.flatnonzero(network.closed & ~self.network.closed).tolist():
-            api.setlinkvalue(link + 1, EN.EN_INITSTATUS, 0)
-        extra = (
-            (network.demand - self.network.demand)
-            / engine.flow_unit
-            / api.getoption(EN.EN_DEMANDMULT)
+    def text_for(self, network: Network, law: Law, flow: Array) -> str:
+        """Return the whole model as changed. A law that EPANET lacks is exact at `flow`."""
+        extra = (network.demand - self.network.demand) / self.options.demand_unit
+        dry = self._dried(network)
+        edits = Edits(
+            closed=frozenset(network.link_names(network.closed & ~self.network.closed)),
+            dry=frozenset(network.node_names(dry)),
+            extra_demands={network.node_ids[n]: extra[n] for n in np.flatnonzero(extra * ~dry)},
         )
-        if extra.any():
-            api.addpattern(_CONSTANT)
-        for node in np.flatnonzero(extra).tolist():
-            api.adddemand(node + 1, float(extra[node]), _CONSTANT, "")
-        if law == self.law:
-            return engine.run()
-        # Any law is Hazen-Williams with a C that depends on the flow, so iterate on that C.
-        api.setoption(EN.EN_HEADLOSSFORM, EN.EN_HW)
-        api.setoption(EN.EN_ACCURACY, min(api.getoption(EN.EN_ACCURACY), 1e-4))
-        solution, pipes = self.solution, np.flatnonzero(network.is_pipe).tolist()
-        for _ in range(_ROUNDS):
-            c = equivalent_c(network, law, solution.flow).tolist()
-            for link in pipes:
-                api.setlinkvalue(link + 1, EN.EN_ROUGHNESS, c[link])
-            before, solution = solution, engine.run()
-            if np.abs(solution.head - before.head).max() < _SETTLED:
-                break
-        return solution
+        if self._friction_differs(network, law):
+            walls = epanet_walls(network, law, flow, length_unit=self.options.length_unit)
+            options = friction_options(law)
+            if not epanet_has(law):
+                options.append(f"Accuracy {min(self.options.accuracy, _ACCURACY):.8f}")
+            walls_by_id = dict(zip(network.link_ids, walls.tolist(), strict=True))
+            edits = replace(edits, walls=walls_by_id, options=options)
+        return edits.applied_to(self.text)
+
+    def solve(self, network: Network, law: Law) -> Solution:
+        with open_engine(self.text_for(network, law, self.solution.flow), self.place) as engine:
+            solution = engine.run()
+            if self._friction_differs(network, law) and not epanet_has(law):
+                solution = _with_settled_c(engine, network, law, solution)
+            if engine.unbalanced:
+                raise SolveError("epanet-unbalanced", self.place)
+            cut_off = replace(network, closed=engine.shut_links()).unfed()
+        # EPANET would drag such a demand through the closed link, and spoil every head upstream.
+        stranded = cut_off & (network.demand != 0)
+        if stranded.any() and not self.options.pressure_driven:
+            raise InputError("disconnected", self.place, nodes=network.node_names(stranded))
+        return replace(solution, head=np.where(self._dried(network), np.nan, solution.head))
+
+    def _dried(self, network: Network) -> Array:
+        return network.unfed() & ~self.network.unfed()
+
+    def _friction_differs(self, network: Network, law: Law) -> bool:
+        wall = "roughness" if isinstance(law, DarcyWeisbach) else "c"
+        same_walls = np.array_equal(getattr(network, wall), getattr(self.network, wall))
+        return law != self.law or not same_walls
+
+
+def _with_settled_c(engine: Engine, network: Network, law: Law, solution: Solution) -> Solution:
+    """Any law is Hazen-Williams with a C that depends on the flow, so iterate on that C."""
+    pipes = np.flatnonzero(network.is_pipe).tolist()
+    for _ in range(_ROUNDS):
+        c = epanet_walls(network, law, solution.flow).tolist()
+        for link in pipes:
+            engine.api.setlinkvalue(link + 1, EN.EN_ROUGHNESS, c[link])
+        before, solution = solution, engine.run()
+        fed = ~replace(network, closed=engine.shut_links()).unfed()
+        change = np.abs(solution.head - before.head)[fed].max()
+        if change < _SETTLED:
+            break
+    if change > _TOLERABLE:
+        raise SolveError("epanet-unbalanced", engine.place)
+    return solution

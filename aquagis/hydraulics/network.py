@@ -155,4 +155,3 @@ class Solution:
     head: Array
     flow: Array
     iterations: int = 0
-

@@ -12,7 +12,14 @@ from aquagis.arrays import Array
 from aquagis.errors import InputError
 from aquagis.hydraulics.network import Kind, Network
 
-__all__ = ["Forest", "bypassed_reducers", "pressure_zones", "require_supply", "spanning_forest", "static_heads"]
+__all__ = [
+    "Forest",
+    "bypassed_reducers",
+    "pressure_zones",
+    "require_supply",
+    "spanning_forest",
+    "static_heads",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,25 +101,40 @@ def spanning_forest(
     return Forest(order, parent, via, sorted(chords))
 
 
+def _arcs(network: Network, usable: Array) -> tuple[Array, Array, Array]:
+    """Return every way that water can pass a usable link: from where, to where, and the link."""
+    forward = np.flatnonzero(usable)
+    backward = np.flatnonzero(usable & np.isin(network.kind, (Kind.PIPE, Kind.OTHER)))
+    tails = np.append(network.start[forward], network.end[backward])
+    tips = np.append(network.end[forward], network.start[backward])
+    return tails, tips, np.append(forward, backward)
+
+
+def _graph(tails: Array, tips: Array, count: int) -> csr_array:
+    return csr_array((np.ones(len(tails)), (tails, tips)), shape=(count, count))
+
+
 def require_supply(network: Network) -> None:
     """Refuse demands that no water can reach, through open links and valves that face them."""
-    count, is_open = len(network.node_ids), ~network.closed
-    two_way = is_open & np.isin(network.kind, (Kind.PIPE, Kind.OTHER))
+    count = len(network.node_ids)
+    tails, tips, _ = _arcs(network, ~network.closed)
     supplies = np.flatnonzero(network.fixed | (network.demand < 0))
     # One more node, joined to every supply, lets a single search start from them all.
-    tails = [network.start[is_open], network.end[two_way], np.full(len(supplies), count)]
-    heads = [network.end[is_open], network.start[two_way], supplies]
-    arcs = np.concatenate(tails), np.concatenate(heads)
-    graph = csr_array((np.ones(len(arcs[0])), arcs), shape=(count + 1, count + 1))
-    reached = np.isin(np.arange(count), breadth_first_order(graph, count)[0])
+    tails, tips = np.append(tails, np.full(len(supplies), count)), np.append(tips, supplies)
+    order, _ = breadth_first_order(_graph(tails, tips, count + 1), count)
+    reached = np.isin(np.arange(count), order)
     stranded = (~reached & (network.demand > 0)) | (network.unfed() & (network.demand != 0))
     if stranded.any():
         raise InputError("disconnected", nodes=network.node_names(stranded))
 
 
+def _within_zones(network: Network) -> Array:
+    return ~network.closed & ~network.reduces & (network.kind != Kind.PUMP)
+
+
 def pressure_zones(network: Network) -> Array:
     """Return each node's zone: what stays joined with reducers, pumps and closed pipes cut."""
-    return network.parts(~network.closed & ~network.reduces & (network.kind != Kind.PUMP))
+    return network.parts(_within_zones(network))
 
 
 def static_heads(network: Network, levels: Array, lifts: Array | None = None) -> Array:
@@ -125,13 +147,13 @@ def static_heads(network: Network, levels: Array, lifts: Array | None = None) ->
     np.maximum.at(level, zone[network.fixed], levels[network.fixed])
     gates = np.flatnonzero((network.reduces | (network.kind == Kind.PUMP)) & ~network.closed)
     lift = (network.setting if lifts is None else lifts)[gates]
-    for _ in range(len(gates)):
-        inlet, before = level[zone[network.start[gates]]], level.copy()
-        passed = np.where(
-            network.reduces[gates], np.minimum(inlet, network.setting[gates]), inlet + lift
-        )
-        inner = zone[network.start[gates]] == zone[network.end[gates]]
-        np.maximum.at(level, zone[network.end[gates]][~inner], passed[~inner])
+    above, below = zone[network.start[gates]], zone[network.end[gates]]
+    between_zones = above != below
+    for _ in gates:  # each round carries the levels through one more gate
+        before = level.copy()
+        reduced = np.minimum(level[above], network.setting[gates])
+        passed = np.where(network.reduces[gates], reduced, level[above] + lift)
+        np.maximum.at(level, below[between_zones], passed[between_zones])
         if (level == before).all():
             break
     return np.where(np.isfinite(level), level, np.nan)[zone]
@@ -141,15 +163,14 @@ def bypassed_reducers(network: Network) -> list[tuple[int, list[int]]]:
     """Return each reducer that open pipes lead round, with the shortest such path of links."""
     zone = pressure_zones(network)
     inner = network.reduces & ~network.closed & (zone[network.start] == zone[network.end])
-    usable = ~network.closed & ~network.reduces & (network.kind != Kind.PUMP)
-    found = []
+    tails, tips, links = _arcs(network, _within_zones(network))
+    graph, found = _graph(tails, tips, len(zone)), []
     for valve in np.flatnonzero(inner).tolist():
-        forest = spanning_forest(
-            len(zone), network.start, network.end, [network.end[valve]], usable
-        )
-        node, path = network.start[valve], []
-        while forest.link[node] >= 0:
-            path.append(int(forest.link[node]))
-            node = forest.parent[node]
-        found.append((valve, path))
+        _, before = breadth_first_order(graph, network.start[valve])
+        node, path = network.end[valve], list[int]()
+        while before[node] >= 0:
+            path.insert(0, int(links[(tails == before[node]) & (tips == node)][0]))
+            node = before[node]
+        if path:  # or else a check valve bars the way
+            found.append((valve, path))
     return found

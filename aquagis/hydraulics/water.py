@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-__all__ = ["atmospheric_head", "vapour_head", "viscosity"]
+__all__ = ["atmospheric_head", "temperature_for", "vapour_head", "viscosity"]
 
 # Kinematic viscosity at 0, 5, ... 100 °C in 1e-6 m²/s, as tabulated by Guzmán (2019).
 _VISCOSITY = (
     *(1.75, 1.52, 1.30, 1.15, 1.02, 0.894, 0.803, 0.722, 0.656, 0.600, 0.548),
     *(0.505, 0.467, 0.439, 0.411, 0.383, 0.360, 0.341, 0.322, 0.304, 0.294),
 )
+_TEMPERATURES = range(0, 101, 5)
 _PASCALS_PER_METRE = 9806.65
 
 
@@ -22,7 +23,12 @@ def viscosity(temperature: float) -> float:
     >>> round(viscosity(15) * 1e6, 3)
     1.15
     """
-    return float(np.interp(temperature, np.arange(0, 101, 5), _VISCOSITY)) * 1e-6
+    return float(np.interp(temperature, _TEMPERATURES, _VISCOSITY)) * 1e-6
+
+
+def temperature_for(kinematic_viscosity: float) -> float:
+    """Return the temperature [°C], from 0 to 100, at which water has that viscosity [m²/s]."""
+    return float(np.interp(-kinematic_viscosity * 1e6, np.negative(_VISCOSITY), _TEMPERATURES))
 
 
 def vapour_head(temperature: float) -> float:

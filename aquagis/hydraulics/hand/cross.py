@@ -11,18 +11,13 @@ from aquagis.hydraulics.hand.loops import Loop, walk_heads
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.hydraulics.solver import link_curve
 
-__all__ = [
-    "Balance",
-    "LoopStep",
-    "NodeStep",
-    "balance_flows",
-    "balance_heads",
-    "representative_flow",
-]
+__all__ = ["Balance", "LoopStep", "NodeStep", "balance_flows", "balance_heads"]
 
 _CLOSURE = 1e-3  # metres
-_IMBALANCE = 1e-6  # m³/s, or a part in 100,000 of a small network's demand
+_IMBALANCE = 1e-6  # m³/s, or a part in 10,000 of a small network's demand
 _MOST_SWEEPS = 500
+_DIVERGED = 1e3  # m³/s
+_STILL, _GENTLE_VELOCITY = 1e-9, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +29,7 @@ class LoopStep:
     flow: Array
     loss: Array
     slope: Array  # n h / Q
+    divisor: float  # of the loop's closing error: the sum of the slopes, or what stands for it
     correction: float
 
 
@@ -57,20 +53,48 @@ class Balance:
 
 def _curve_of(network: Network, law: Law, links: Array) -> LossCurve:
     names = ("length", "bore", "c", "roughness", "minor", "kind")
-    return link_curve(
-        replace(network, **{name: getattr(network, name)[links] for name in names}), law
-    )
+    chosen = {name: getattr(network, name)[links] for name in names}
+    return link_curve(replace(network, **chosen), law)
 
 
-def representative_flow(flows: Array) -> float:
+def _representative_flow(flows: Array) -> float:
     """Return Ruiz Altuna's mean flow, in which a flow of several times the mean counts as several.
 
-    >>> representative_flow(np.array([75, 9, 4, 17, 19, 6, 9, 25]))
+    >>> _representative_flow(np.array([75, 9, 4, 17, 19, 6, 9, 25]))
     16.4
     """
     sizes = np.abs(flows)
     extra = (np.ceil(sizes / sizes.mean()) - 2).clip(min=0).sum()
     return float(sizes.sum() / (len(sizes) + extra))
+
+
+class _Circuit:
+    """A loop with its pipes' losses at hand."""
+
+    def __init__(self, network: Network, law: Law, loop: Loop) -> None:
+        self.loop, self.fall = loop, loop.fall(network)
+        self._curve = _curve_of(network, law, loop.links)
+        gentle = _GENTLE_VELOCITY * area_of(network.bore[loop.links])
+        self._gentle_slope = float(self._curve(gentle)[1].sum())
+
+    def step(self, sweep: int, flow: Array, *, average: bool) -> LoopStep:
+        round_it = self.loop.signs * flow[self.loop.links]
+        loss, slope = self._curve(round_it)
+        error = float(loss.sum() - self.fall)
+        if np.abs(round_it).max() < _STILL:  # as a path between two levels is at the start
+            divisor = self._gentle_slope
+        elif average:
+            divisor = float(slope @ np.abs(round_it)) / _representative_flow(round_it)
+        else:
+            divisor = float(slope.sum())
+        # Cross's own step needs no such care, except from a trickle between two levels.
+        while (average or self.fall) and self._overshoots(round_it - error / divisor, error):
+            divisor *= 2
+        return LoopStep(sweep, self.loop, round_it, loss, slope, divisor, -error / divisor)
+
+    def _overshoots(self, round_it: Array, error: float) -> bool:
+        after = float(self._curve(round_it)[0].sum() - self.fall)
+        return after * error < 0 and abs(after) > abs(error) / 2
 
 
 def balance_heads(
@@ -87,50 +111,25 @@ def balance_heads(
     `together` corrects all loops from the same flows. `average` takes Ruiz Altuna's denominator,
     halving any correction that overshoots, without which it often fails to converge.
     """
-    curves = [_curve_of(network, law, loop.links) for loop in loops]
-    falls = [loop.fall(network) for loop in loops]
+    circuits, curve = [_Circuit(network, law, loop) for loop in loops], link_curve(network, law)
     flow, steps, sweep = flow.copy(), [], 0
-
-    def closure(n: int, extra: float = 0) -> float:
-        return float(curves[n](loops[n].signs * flow[loops[n].links] + extra)[0].sum() - falls[n])
-
-    while (
-        not (closed := all(abs(closure(n)) < _CLOSURE for n in range(len(loops))))
-        and sweep < _MOST_SWEEPS
-    ):
+    while True:
+        loss = curve(flow)[0]
+        errors = (one.loop.signs @ loss[one.loop.links] - one.fall for one in circuits)
+        closed = all(abs(error) < _CLOSURE for error in errors)
+        # Flows that close from the start still get one sweep, which shows that they do.
+        if (closed and sweep) or sweep == _MOST_SWEEPS or np.abs(flow).max() > _DIVERGED:
+            return Balance(Solution(walk_heads(network, loss), flow, sweep), closed, tuple(steps))
         sweep += 1
         basis = flow.copy() if together else flow
-        for n, loop in enumerate(loops):
-            round_it = loop.signs * basis[loop.links]
-            loss, slope = curves[n](round_it)
-            error = float(loss.sum() - falls[n])
-            moving = np.abs(round_it).max() > 1e-9
-            # A path between two levels has no slope while it is still, so take that of a gentle flow.
-            stiffness = (
-                slope.sum()
-                if moving
-                else curves[n](0.3 * area_of(network.bore[loop.links]))[1].sum()
-            )
-            if average and moving:
-                stiffness = (slope * np.abs(round_it)).sum() / representative_flow(round_it)
-            correction = -error / float(stiffness)
-            while (
-                average
-                and (after := closure(n, correction)) * error < 0
-                and abs(after) > abs(error) / 2
-            ):
-                correction /= 2
-            steps.append(LoopStep(sweep, loop, round_it, loss, slope, correction))
-            flow[loop.links] += loop.signs * correction
-        if np.abs(flow).max() > 1e3:
-            break
-    head = walk_heads(network, link_curve(network, law)(flow)[0])
-    return Balance(Solution(head, flow, sweep), closed, loop_steps=tuple(steps))
+        for circuit in circuits:
+            steps.append(circuit.step(sweep, basis, average=average))
+            flow[circuit.loop.links] += circuit.loop.signs * steps[-1].correction
 
 
 def _flows_for(curve: LossCurve, fall: Array) -> tuple[Array, Array]:
     """Return the flows that falls of head drive, and dQ/dh."""
-    size, flow = np.maximum(np.abs(fall), 1e-9), np.full(len(fall), 1e-3)
+    size, flow = np.maximum(np.abs(fall), 1e-12), np.full(len(fall), 1e-3)
     for _ in range(30):  # Newton's method on logarithms: one step for a power law
         loss, slope = curve(flow)
         if np.abs(loss / size - 1).max() < 1e-9:
@@ -139,38 +138,43 @@ def _flows_for(curve: LossCurve, fall: Array) -> tuple[Array, Array]:
     return np.sign(fall) * flow, 1 / slope
 
 
+class _Junction:
+    """A node with its pipes' flows at hand."""
+
+    def __init__(self, network: Network, law: Law, node: int) -> None:
+        links = np.flatnonzero(((network.start == node) | (network.end == node)) & ~network.closed)
+        self.node, self._demand = node, network.demand[node]
+        self._neighbours = network.start[links] + network.end[links] - node
+        self._curve = _curve_of(network, law, links)
+
+    def _imbalance(self, head: Array, rise: float) -> tuple[float, float]:
+        flows, conductance = _flows_for(
+            self._curve, head[self._neighbours] - head[self.node] - rise
+        )
+        return float(flows.sum() - self._demand), float(conductance.sum())
+
+    def step(self, sweep: int, head: Array) -> NodeStep:
+        excess, conductance = self._imbalance(head, 0)
+        rise = excess / conductance
+        while abs(rise) > 1e-12 and abs(self._imbalance(head, rise)[0]) > abs(excess):
+            rise /= 2
+        return NodeStep(sweep, self.node, float(head[self.node]), excess, conductance, rise)
+
+
 def balance_flows(network: Network, law: Law, head: Array) -> Balance:
-    """Correct each node's head by ΔH = n ΣQ / Σ|Q / h| until every node balances."""
-    head = np.where(network.fixed, network.head, head)
-    free = np.flatnonzero(~network.fixed & ~network.unfed()).tolist()
-    links = {
-        n: np.flatnonzero(((network.start == n) | (network.end == n)) & ~network.closed)
-        for n in free
-    }
-    others = {n: network.start[links[n]] + network.end[links[n]] - n for n in free}
-    curves = {n: _curve_of(network, law, links[n]) for n in free}
+    """Correct each node's head by ΔH = ΣQ / Σ(Q / n h) until every node balances."""
+    unfed = network.unfed()
+    head = np.select([network.fixed, unfed], [network.head, np.nan], head)
+    junctions = [_Junction(network, law, n) for n in np.flatnonzero(~network.fixed & ~unfed)]
     tolerance = min(_IMBALANCE, 1e-4 * np.abs(network.demand).sum()) or _IMBALANCE
-
-    def imbalance(node: int, level: float) -> tuple[float, float]:
-        flows, conductance = _flows_for(curves[node], head[others[node]] - level)
-        return float(flows.sum() - network.demand[node]), float(conductance.sum())
-
     steps, worst, sweep = [], np.inf, 0
     while worst >= tolerance and sweep < _MOST_SWEEPS:
         sweep, worst = sweep + 1, 0.0
-        for node in free:
-            excess, conductance = imbalance(node, head[node])
-            correction = excess / conductance
-            while abs(correction) > 1e-12 and abs(
-                imbalance(node, head[node] + correction)[0]
-            ) > abs(excess):
-                correction /= 2
-            steps.append(NodeStep(sweep, node, float(head[node]), excess, conductance, correction))
-            head[node] += correction
-            worst = max(worst, abs(excess))
-    pipes = np.flatnonzero(~network.closed)
-    flow = np.zeros(len(network.start))
-    flow[pipes] = _flows_for(
-        _curve_of(network, law, pipes), head[network.start[pipes]] - head[network.end[pipes]]
-    )[0]
-    return Balance(Solution(head, flow, sweep), worst < tolerance, node_steps=tuple(steps))
+        for junction in junctions:
+            steps.append(junction.step(sweep, head))
+            head[junction.node] += steps[-1].correction
+            worst = max(worst, abs(steps[-1].imbalance))
+    pipes, flow = np.flatnonzero(~network.closed), np.zeros(len(network.start))
+    falls = (head[network.start] - head[network.end])[pipes]
+    flow[pipes] = _flows_for(_curve_of(network, law, pipes), falls)[0]
+    return Balance(Solution(head, flow, sweep), bool(worst < tolerance), node_steps=tuple(steps))

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from aquagis.arrays import Array
 from aquagis.hydraulics.friction import Law, area_of
 from aquagis.hydraulics.network import Network
 from aquagis.hydraulics.single_pipe import bore_for_loss, flow_for_loss
@@ -13,12 +14,14 @@ from aquagis.hydraulics.single_pipe import bore_for_loss, flow_for_loss
 __all__ = ["Cut", "method_of_sections"]
 
 _CUTS = 6
+_NO_GRADIENT = 1e-7
+_NO_SHORTFALL = 1e-6  # m³/s
 
 
 @dataclass(frozen=True)
 class Cut:
     distance: float  # along the pipes from the supply
-    links: tuple[int, ...]
+    links: list[int]
     demand: float
     gradient: float
     capacity: float
@@ -28,46 +31,50 @@ class Cut:
 def method_of_sections(
     network: Network, law: Law, *, pressure: float, max_velocity: float
 ) -> list[Cut]:
-    """Cut at even distances from the supply, with the gradient that the tightest node beyond allows."""
-    pipes, count = np.flatnonzero(~network.closed), len(network.head)
-    order = pipes[np.argsort(network.length[pipes], kind="stable")]
-    order = order[
-        np.unique(network.start[order] * count + network.end[order], return_index=True)[1]
-    ]
-    graph = coo_array(
-        (network.length[order] + 1e-9, (network.start[order], network.end[order])),
-        shape=(count, count),
-    )
-    roots = np.flatnonzero(network.fixed)
-    distance, _, source = dijkstra(
-        graph.tocsr(), directed=False, indices=roots, min_only=True, return_predecessors=True
-    )
+    """Cut at even distances from the supply, at the gradient that the nodes beyond allow."""
+    distance, supply = _nearest_supply(network)
     drawing = np.isfinite(distance) & (network.demand > 0) & ~network.fixed
-    cuts: dict[tuple[int, ...], Cut] = {}
+    cuts: list[Cut] = []
     for reach in (np.arange(_CUTS) + 0.5) * distance[drawing].max(initial=0) / _CUTS:
         beyond = np.isfinite(distance) & (distance > reach)
-        links = tuple(pipes[beyond[network.start[pipes]] != beyond[network.end[pipes]]].tolist())
-        nodes = beyond & drawing
-        if not links or links in cuts or not nodes.any():
+        crossing = (beyond[network.start] != beyond[network.end]) & ~network.closed
+        links, nodes = np.flatnonzero(crossing).tolist(), beyond & drawing
+        if not nodes.any() or (cuts and links == cuts[-1].links):
             continue
-        gradient = float(
-            (
-                (network.head[source[nodes]] - network.elevation[nodes] - pressure)
-                / distance[nodes]
-            ).min()
-        )
+        spare = network.head[supply[nodes]] - network.elevation[nodes] - pressure
+        gradient = float((spare / distance[nodes]).min())
         demand, capacity, extra = float(network.demand[beyond].sum()), 0.0, None
-        if gradient > 1e-7:
-            for n in links:
-                wall = {"length": 1.0, "c": network.c[n], "roughness": network.roughness[n]}
-                capacity += min(
-                    flow_for_loss(law, gradient, bore=network.bore[n], **wall),
-                    max_velocity * area_of(network.bore[n]),
-                )
-            extra = (
-                bore_for_loss(law, gradient, flow=max(demand - capacity, 1e-6), **wall)
-                if capacity < demand
-                else None
-            )
-        cuts[links] = Cut(float(reach), links, demand, gradient, capacity, extra)
-    return list(cuts.values())
+        if gradient > _NO_GRADIENT:
+            capacity = sum(_capacity(network, law, n, gradient, max_velocity) for n in links)
+            if (lacking := demand - capacity) > _NO_SHORTFALL:
+                by_loss = bore_for_loss(law, gradient, flow=lacking, **_metre_of(network, links[0]))
+                extra = max(by_loss, (lacking / max_velocity / area_of(1.0)) ** 0.5)
+        cuts.append(Cut(float(reach), links, demand, gradient, capacity, extra))
+    return cuts
+
+
+def _nearest_supply(network: Network) -> tuple[Array, Array]:
+    """Return each node's distance along the pipes to the nearest fixed head, and that node."""
+    pipes, count = np.flatnonzero(~network.closed), len(network.head)
+    pipes = pipes[np.argsort(network.length[pipes], kind="stable")]
+    # A sparse matrix would add up the lengths of parallel pipes, so only the shortest is kept.
+    pipes = pipes[
+        np.unique(network.start[pipes] * count + network.end[pipes], return_index=True)[1]
+    ]
+    ends = network.start[pipes], network.end[pipes]
+    graph = csr_array((network.length[pipes] + 1e-9, ends), shape=(count, count))
+    roots = np.flatnonzero(network.fixed)
+    distance, _, supply = dijkstra(
+        graph, directed=False, indices=roots, min_only=True, return_predecessors=True
+    )
+    return distance, supply
+
+
+def _metre_of(network: Network, link: int) -> dict[str, float]:
+    return {"length": 1.0, "c": network.c[link], "roughness": network.roughness[link]}
+
+
+def _capacity(network: Network, law: Law, link: int, gradient: float, max_velocity: float) -> float:
+    bore = network.bore[link]
+    by_loss = flow_for_loss(law, gradient, bore=bore, **_metre_of(network, link))
+    return float(min(by_loss, max_velocity * area_of(bore)))

@@ -1,7 +1,7 @@
-"""`aquagis calc` on money, time and the environment. Each docstring is the example in its --help."""
+"""`aquagis calc` on money, time and the environment. Each docstring is its --help's example."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from aquagis.cli.calc_output import Json, checked, show_blocks, show_sheets
 from aquagis.cli.options import argument, option, positive
@@ -10,77 +10,58 @@ from aquagis.errors import InputError, Place
 
 __all__ = ["COMMANDS"]
 
-Items = Annotated[Path, argument("items")]
-
-
-def _budget(items: Path, **rates: float) -> Any:
-    from aquagis.costs.budget import price_quantities
-    from aquagis.costs.prices import read_prices
-    from aquagis.settings.dossier import Costs
-
-    budget = price_quantities([], read_prices(items), checked(Costs, **rates))
-    if not budget.lines:
-        raise InputError(
-            "missing-columns",
-            Place(items),
-            missing=["quantity"],
-            needed=["code", "quantity", "price"],
-        )
-    return budget
-
 
 def budget(
-    items: Items,
+    items: Annotated[Path, argument("items")],
     overhead: Annotated[float, option("overhead")] = 0,
     profit: Annotated[float, option("profit")] = 0,
     tax: Annotated[float, option("tax")] = 0,
     as_json: Json = False,
 ) -> None:
     """aquagis calc budget items.csv --overhead 10 --profit 7 --tax 18"""
+    from aquagis.costs.budget import price_quantities
+    from aquagis.costs.prices import read_prices
     from aquagis.export.report.money import budget_blocks
+    from aquagis.findings import warning
+    from aquagis.settings.dossier import Costs
 
-    priced = _budget(items, overhead_percent=overhead, profit_percent=profit, tax_percent=tax)
+    rates = checked(
+        Costs,
+        overhead_percent=("--overhead", overhead),
+        profit_percent=("--profit", profit),
+        tax_percent=("--tax", tax),
+    )
+    prices = read_prices(items)
+    priced = price_quantities([], prices, rates)
+    if not priced.lines:
+        needed = ["code", "quantity", "price"]
+        raise InputError("missing-columns", Place(items), missing=["quantity"], needed=needed)
+    if unmeasured := [code for (code, _), price in prices.entries.items() if not price.quantity]:
+        terminal.findings([warning("no-quantity", items=unmeasured)])
     show_blocks(as_json, budget_blocks(priced, terminal.words, {}))
 
 
 def schedule(tasks: Annotated[Path, argument("tasks")], as_json: Json = False) -> None:
     """aquagis calc schedule tasks.csv"""
     from aquagis.costs.budget import Budget
+    from aquagis.costs.schedule import read_tasks
     from aquagis.costs.schedule import schedule as plan
     from aquagis.export.report.money import schedule_table
-    from aquagis.ingest.records import read_records
-    from aquagis.settings.dossier import Costs, Task
+    from aquagis.settings.dossier import Costs
 
-    columns = {
-        "task": ("tarea", "actividad", "name"),
-        "days": ("dias", "duration_days"),
-        "quantity": ("cantidad",),
-        "per_day": ("rendimiento",),
-        "after": ("despues de", "predecesoras"),
-    }
-    given = [
-        checked(
-            Task,
-            name=row.text("task"),
-            days=row.positive("days")
-            if row.text("days")
-            else -(-row.positive("quantity") // row.positive("per_day")),
-            after=[name.strip() for name in row.text("after").split("+") if name.strip()],
-        )
-        for row in read_records(tasks, columns, required=("task",))
-    ]
-    show_blocks(
-        as_json, [schedule_table(plan(Budget((), Costs()), given, Place(tasks)), terminal.words)]
-    )
+    bars = plan(Budget((), Costs()), read_tasks(tasks), Place(tasks))
+    show_blocks(as_json, [schedule_table(bars, terminal.words)])
 
 
 def tariff(
     investment: Annotated[float, positive("q-investment")],
-    dwellings: Annotated[float, positive("q-dwellings")],
+    dwellings: Annotated[float, option("q-dwellings", min=1)],
     operation: Annotated[float, option("q-operation")],
     treatment: Annotated[float, option("q-treatment", min=0)] = 0,
     energy: Annotated[float, option("q-energy", min=0)] = 0,
     maintenance: Annotated[float, option("q-maintenance-share", unit="%")] = 0.5,
+    administration: Annotated[float, option("q-administration", unit="%")] = 15,
+    reserve: Annotated[float, option("q-reserve-fund", unit="%")] = 10,
     step: Annotated[float, option("step")] = 1,
     charge: Annotated[float | None, option("q-tariff")] = None,
     discount: Annotated[float, option("q-discount", unit="%")] = 8,
@@ -93,23 +74,23 @@ def tariff(
 
     rates = checked(
         Costs,
-        operator_per_month=operation,
-        maintenance_percent=maintenance,
-        tariff_step=step,
-        tariff=charge,
-        discount_percent=discount,
+        operator_per_month=("--operation", operation),
+        maintenance_percent=("--maintenance", maintenance),
+        administration_percent=("--administration", administration),
+        reserve_percent=("--reserve", reserve),
+        tariff_step=("--step", step),
+        tariff=("--charge", charge),
+        discount_percent=("--discount", discount),
     )
-    show_sheets(
-        as_json,
-        work_out(
-            rates,
-            investment=investment,
-            dwellings=dwellings,
-            years=years,
-            treatment=treatment,
-            energy=energy,
-        ),
+    sheet = work_out(
+        rates,
+        investment=investment,
+        dwellings=dwellings,
+        years=years,
+        treatment=treatment,
+        energy=energy,
     )
+    show_sheets(as_json, sheet)
 
 
 def leopold(
@@ -122,13 +103,17 @@ def leopold(
     from aquagis.export.report.money import impact_blocks
     from aquagis.export.safe_text import write_csv
 
-    if not template:
-        show_blocks(as_json, impact_blocks(read_impacts(table), terminal.words))
-    elif table.exists():
-        raise InputError("file-exists", Place(table))
-    else:
+    if template:
+        if table.exists():
+            raise InputError("file-exists", Place(table))
+        if table.suffix.lower() != ".csv":
+            raise InputError("template-is-csv", Place(table))
         write_csv(table, template_rows(terminal.words))
         print(table)
+    elif impacts := read_impacts(table):
+        show_blocks(as_json, impact_blocks(impacts, terminal.words))
+    else:
+        raise InputError("nothing-scored", Place(table))
 
 
 COMMANDS = (budget, schedule, tariff, leopold)

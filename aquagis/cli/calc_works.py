@@ -1,16 +1,17 @@
-"""`aquagis calc` on the design basis and the works. Each docstring is the example in its --help."""
+"""`aquagis calc` on the civil works. Each docstring is the example in its --help."""
 
-from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-from aquagis.cli.calc_output import Json, checked, show_blocks, show_sheets
-from aquagis.cli.options import argument, listed, numbers, option, positive
-from aquagis.cli.terminal import terminal
+from aquagis.cli import calc_basis
+from aquagis.cli.calc_output import Json, checked, show_sheets
+from aquagis.cli.options import numbers, option, positive
 from aquagis.errors import InputError, Place
+
+if TYPE_CHECKING:
+    from aquagis.settings.dossier import Works
 
 __all__ = ["COMMANDS"]
 
-Depth = Annotated[float, option("q-water-depth", unit="m", min=0.3, max=20)]
 SoilWeight = Annotated[float | None, option("q-soil-weight", unit="kg/m³")]
 Friction = Annotated[float | None, option("q-friction-angle", unit="°")]
 Bearing = Annotated[float | None, option("q-allowable-bearing", unit="t/m²")]
@@ -18,182 +19,91 @@ Concrete = Annotated[float, option("q-concrete", unit="kgf/cm²")]
 Steel = Annotated[float, option("q-steel", unit="kgf/cm²")]
 
 
-def _works(given: dict[str, Any], **more: Any) -> tuple[Any, float | None]:
-    """Return the settings of the works, and the soil's allowable bearing if it was described."""
-    from aquagis.settings.dossier import Works
+def _structure(
+    concrete: float, steel: float, weight: float | None, angle: float | None, allowed: float | None
+) -> "tuple[Works, float | None]":
+    """Return the materials and the soil, and its allowable bearing if a soil was described."""
+    from aquagis.settings.dossier import Soil, Works
     from aquagis.works.soil import allowable_bearing
 
-    names = {
-        "soil_weight": "unit_weight_kg_m3",
-        "friction_angle": "friction_deg",
-        "bearing": "bearing_t_m2",
-    }
-    soil = {key: given[name] for name, key in names.items() if given.get(name) is not None}
+    soil = None
+    if any(value is not None for value in (weight, angle, allowed)):
+        soil = checked(
+            Soil,
+            unit_weight_kg_m3=("--soil-weight", weight),
+            friction_deg=("--friction-angle", angle),
+            bearing_t_m2=("--bearing", allowed),
+        )
     works = checked(
         Works,
-        concrete_kgf_cm2=given.get("concrete"),
-        steel_kgf_cm2=given.get("steel"),
-        soil=soil or None,
-        **more,
+        concrete_kgf_cm2=("--concrete", concrete),
+        steel_kgf_cm2=("--steel", steel),
+        soil=("--soil-weight", soil),
     )
-    return works, works.soil and allowable_bearing(works.soil)[0]
-
-
-def population(
-    present: Annotated[float, positive("q-present")],
-    years: Annotated[float, option("q-years")] = 20,
-    rate: Annotated[float | None, option("q-rate", unit="%")] = None,
-    censuses: Annotated[str | None, option("censuses")] = None,
-    base_year: Annotated[int | None, option("base-year")] = None,
-    growth: Annotated[str, option("growth")] = "geometric",
-    balance: Annotated[str | None, option("balance")] = None,
-    saturation: Annotated[str | None, option("saturation")] = None,
-    supply: Annotated[float, option("q-supply", unit="L/d")] = 100,
-    losses: Annotated[float, option("q-losses", unit="%")] = 0,
-    peak_day: Annotated[float, option("q-peak-day-factor")] = 1.3,
-    peak_hour: Annotated[float, option("q-peak-hour-factor")] = 2.0,
-    as_json: Json = False,
-) -> None:
-    """aquagis calc population --present 462 --censuses 1993=1046,2007=1417 --growth simple"""
-    from aquagis.design.demand import estimate_demand, projections
-    from aquagis.export.report.blocks import table_of
-    from aquagis.settings.design import DemandSettings
-    from aquagis.works.hydraulic_sheets import demand_sheet
-
-    if rate is None and not censuses and growth not in ("balance", "saturation"):
-        raise InputError("missing-key", Place(key="calc"), name="--rate / --censuses")
-    counts = [list(numbers(item.replace("=", ","), "--censuses", 2)) for item in listed(censuses)]
-    changes = dict(
-        zip(
-            ("births", "deaths", "net_migration"),
-            numbers(balance, "--balance", 3) or (),
-            strict=False,
-        )
-    )
-    lots, persons = numbers(saturation, "--saturation", 2) or (0, None)
-    settings = checked(
-        DemandSettings, population=present, years=years, growth_percent=rate, censuses=counts, base_year=base_year, growth=growth,
-        saturation_persons=persons, supply_lpd=supply, losses_percent=losses, peak_day_factor=peak_day, peak_hour_factor=peak_hour, **changes,
-    )  # fmt: skip
-    show_sheets(as_json, demand_sheet(estimate_demand(lots, settings, Place(key="calc")), settings))
-    if not as_json:
-        found = projections(present, lots, settings, years)
-        rows = [
-            (terminal.words(f"growth-{name}"), people)
-            for name, people in found.items()
-            if rate is not None or counts or name in ("balance", "saturation")
-        ]
-        show_blocks(False, [table_of(terminal.words, "projections", "method people:0", rows)])
-
-
-def gauging(
-    times: Annotated[str, option("times")],
-    volume: Annotated[float | None, option("q-vessel", unit="L")] = None,
-    length: Annotated[float | None, option("q-float-run", unit="m")] = None,
-    area: Annotated[float | None, option("q-wet-section", unit="m²")] = None,
-    dry_share: Annotated[float, option("q-dry-share")] = 0.75,
-    needed: Annotated[float | None, positive("q-peak-day", unit="L/s")] = None,
-    as_json: Json = False,
-) -> None:
-    """aquagis calc gauging --volume 18 --times 8.9,9,9.1 --needed 1.13"""
-    from aquagis.settings.system import Gauging
-    from aquagis.works.source import gauge
-
-    readings = checked(
-        Gauging,
-        times_s=list(numbers(times, "--times")),
-        volume_l=volume,
-        length_m=length,
-        area_m2=area,
-        dry_season_share=dry_share,
-    )
-    sheet = gauge(readings, Place(key="calc"))
-    if needed:
-        sheet.given("Qmd", needed, "L/s", "peak-day")
-        sheet.check("Qe >= Qmd", "L/s", "dry-flow")
-    show_sheets(as_json, sheet)
-
-
-def quality(
-    results: Annotated[list[str], argument("results")],
-    standard: Annotated[str, option("standard")] = "peru-rural",
-    as_json: Json = False,
-) -> None:
-    """aquagis calc quality turbidity=0.24 "arsenic=<0.005" """
-    from aquagis.export.report.quality import quality_table
-    from aquagis.standards import find_data
-    from aquagis.standards.standard import read_standard
-    from aquagis.works.source import assess_quality
-
-    limits = read_standard(find_data("rules", standard, Path(), Place(key="--standard"))).quality
-    analyses = assess_quality(
-        {name: value for name, _, value in (item.partition("=") for item in results)},
-        limits,
-        Place(key="calc"),
-    )
-    show_blocks(as_json, [quality_table("", analyses, terminal.words)])
+    return works, allowable_bearing(soil)[0] if soil else None
 
 
 def intake(
-    max_yield: Annotated[float, positive("q-max-yield", unit="L/s")],
-    flow: Annotated[float, positive("q-peak-day", unit="L/s")],
-    outlet: Annotated[float, positive("q-outlet", unit="in")],
-    orifice: Annotated[float, positive("q-orifice", unit="in")] = 1.5,
+    max_yield: Annotated[float, positive("q-max-yield", unit="L/s", max=1000)],
+    flow: Annotated[float, positive("q-peak-day", unit="L/s", max=1000)],
+    outlet: Annotated[float, option("q-outlet", unit="in", min=0.5, max=24)],
+    orifice: Annotated[float, option("q-orifice", unit="in", min=0.5, max=24)] = 1.5,
     as_json: Json = False,
 ) -> None:
     """aquagis calc intake --max-yield 2.3 --flow 1.13 --outlet 1.5"""
-    from aquagis.works.source import spring_intake
+    from aquagis.works.intake import spring_intake
 
-    show_sheets(
-        as_json,
-        spring_intake(max_yield_lps=max_yield, flow_lps=flow, outlet_in=outlet, orifice_in=orifice),
+    sheet = spring_intake(
+        max_yield_lps=max_yield, flow_lps=flow, outlet_in=outlet, orifice_in=orifice
     )
+    show_sheets(as_json, sheet)
 
 
 def storage(
     flow: Annotated[float, positive("q-mean-flow", unit="L/s")],
-    share: Annotated[float, option("q-storage-share", unit="%")] = 25,
+    share: Annotated[float | None, option("storage-share")] = None,
     hourly: Annotated[str | None, option("hourly")] = None,
-    hours: Annotated[float | None, option("q-hours", min=0.1, max=24)] = None,
-    peak_day: Annotated[float, option("q-peak-day-factor", min=1)] = 1.3,
+    hours: Annotated[float | None, option("pumped-hours", min=0.1, max=24)] = None,
+    starts: Annotated[int, option("pumping-starts")] = 6,
+    peak_day: Annotated[float, option("q-peak-day-factor", min=1, max=5)] = 1.3,
     fire: Annotated[float, option("q-fire-volume", unit="m³")] = 0,
     reserve: Annotated[float, option("q-reserve-volume", unit="%")] = 0,
     sump: Annotated[float, option("q-pumped-out", unit="L/s", min=0)] = 0,
-    depth: Depth = 1.5,
+    depth: Annotated[float, option("q-water-depth", unit="m", min=0.3, max=20)] = 1.5,
     step: Annotated[float, option("step", unit="m³")] = 1,
     as_json: Json = False,
 ) -> None:
     """aquagis calc storage --flow 0.806 --sump 0.08"""
+    from aquagis.settings.dossier import Works
     from aquagis.works.storage import storage as size_tank
 
-    curve = hourly and list(numbers(hourly, "--hourly", 24))
-    works, _ = _works(
-        {},
-        storage_percent=share,
-        pumped_storage_percent=share,
-        hourly_demand=curve,
-        fire_m3=fire,
-        reserve_percent=reserve,
-        volume_step_m3=step,
+    curve = numbers(hourly, "--hourly", 24)
+    works = checked(
+        Works,
+        storage_percent=("--share", share),
+        pumped_storage_percent=("--share", share),
+        hourly_demand=("--hourly", curve and list(curve)),
+        pumping_starts=("--starts", starts),
+        fire_m3=("--fire", fire),
+        reserve_percent=("--reserve", reserve),
+        volume_step_m3=("--step", step),
     )
-    show_sheets(
-        as_json,
-        size_tank(
-            works,
-            mean_lps=flow,
-            peak_day_factor=peak_day,
-            depth=depth,
-            pumping_hours=hours,
-            sump_lps=sump,
-        ),
+    sheet = size_tank(
+        works,
+        mean_lps=flow,
+        peak_day_factor=peak_day,
+        depth=depth,
+        pumping_hours=hours,
+        sump_lps=sump,
     )
+    show_sheets(as_json, sheet)
 
 
 def tank(
     side: Annotated[float, option("q-inner-side", unit="m", min=0.5, max=7)],
     depth: Annotated[float, option("q-water-depth", unit="m", min=0.3, max=4)],
     gravity: Annotated[bool, option("gravity", "--gravity")] = False,
-    base: Annotated[float | None, option("q-wall-base", unit="m", min=0.3)] = None,
+    base: Annotated[float | None, option("q-wall-base", unit="m", min=0.3, max=10)] = None,
     concrete: Concrete = 210,
     steel: Steel = 4200,
     soil_weight: SoilWeight = None,
@@ -202,24 +112,23 @@ def tank(
     as_json: Json = False,
 ) -> None:
     """aquagis calc tank --side 3.5 --depth 1.7"""
-    works, allowed = _works(locals())
     from aquagis.works.tank_structure import gravity_wall, reinforced_walls, roof_slab
 
+    works, allowed = _structure(concrete, steel, soil_weight, friction_angle, bearing)
     roof = roof_slab(side, works)
-    if gravity and allowed is None:
-        raise InputError("missing-key", Place(key="calc"), name="--soil-weight, --friction-angle")
-    walls = (
-        gravity_wall(depth, roof["t"], works.soil, allowed, base=base)
-        if gravity and allowed
-        else reinforced_walls(side, depth, roof["t"], works, allowed)
-    )
+    if not gravity and base is None:
+        walls = reinforced_walls(side, depth, roof["t"], works, allowed)
+    elif works.soil and allowed:
+        walls = gravity_wall(depth, roof["t"], works.soil, allowed, base=base)
+    else:
+        raise InputError("missing-option", name="--soil-weight, --friction-angle")
     show_sheets(as_json, roof, walls)
 
 
 def bearing(
-    width: Annotated[float, positive("q-footing-width", unit="m")],
-    depth: Annotated[float, option("q-footing-depth", unit="m", min=0)],
-    soil_weight: Annotated[float, option("q-soil-weight", unit="kg/m³")],
+    width: Annotated[float, positive("q-footing-width", unit="m", max=50)],
+    depth: Annotated[float, option("q-footing-depth", unit="m", min=0, max=20)],
+    soil_weight: Annotated[float, positive("q-soil-weight", unit="kg/m³")],
     friction_angle: Friction = None,
     densities: Annotated[str | None, option("densities")] = None,
     cohesion: Annotated[float, option("q-cohesion", unit="t/m²")] = 0,
@@ -230,44 +139,51 @@ def bearing(
     from aquagis.settings.dossier import Soil
     from aquagis.works.soil import bearing_capacity, friction_from_density
 
-    limits = numbers(densities, "--densities", 2)
-    if friction_angle is None and limits and 0 < limits[0] <= soil_weight <= limits[1] != limits[0]:
-        friction_angle = friction_from_density(soil_weight, *limits)
+    if densities is not None:
+        loosest, densest = numbers(densities, "--densities", 2)
+        in_order = 0 < loosest <= soil_weight <= densest and loosest < densest
+        if friction_angle is not None or not in_order:
+            raise InputError("bad-densities", Place(key="--densities"))
+        friction_angle = friction_from_density(soil_weight, loosest, densest)
     soil = checked(
-        Soil, unit_weight_kg_m3=soil_weight, friction_deg=friction_angle, cohesion_t_m2=cohesion
+        Soil,
+        unit_weight_kg_m3=("--soil-weight", soil_weight),
+        friction_deg=("--friction-angle", friction_angle),
+        cohesion_t_m2=("--cohesion", cohesion),
     )
     show_sheets(as_json, bearing_capacity(soil, width=width, depth=depth, square=square))
 
 
 def chlorine(
-    flow: Annotated[float, positive("q-peak-day", unit="L/s")],
+    flow: Annotated[float, positive("q-design-flow", unit="L/s")],
+    hours: Annotated[float, option("q-hours", min=0.1, max=24)] = 24,
     dose: Annotated[float, option("q-dose", unit="mg/L")] = 2,
-    strength: Annotated[float, option("q-strength", unit="%")] = 65,
+    strength: Annotated[float, option("q-strength", unit="%", min=1)] = 65,
     tablet: Annotated[float, option("q-tablet", unit="g")] = 300,
     drip: Annotated[float | None, option("drip")] = None,
     refill: Annotated[float, option("q-refill")] = 15,
     as_json: Json = False,
 ) -> None:
     """aquagis calc chlorine --flow 0.71"""
+    from aquagis.settings.dossier import Works
     from aquagis.works.chlorination import chlorination
 
-    kind = "tablets" if drip is None else "drip"
-    works, _ = _works(
-        {},
-        chlorination=kind,
-        chlorine_mg_l=dose,
-        chlorine_percent=strength,
-        tablet_g=tablet,
-        drip_tank_l=drip,
-        refill_days=refill,
+    works = checked(
+        Works,
+        chlorination=("--drip", "tablets" if drip is None else "drip"),
+        chlorine_mg_l=("--dose", dose),
+        chlorine_percent=("--strength", strength),
+        tablet_g=("--tablet", tablet),
+        drip_tank_l=("--drip", drip),
+        refill_days=("--refill", refill),
     )
-    show_sheets(as_json, chlorination(flow, works))
+    show_sheets(as_json, chlorination(flow, works, hours=hours))
 
 
 def crossing(
     span: Annotated[float, option("q-span", unit="m", min=3, max=300)],
-    diameter: Annotated[float, positive("q-pipe-size", unit="in")],
-    weight: Annotated[float, positive("q-pipe-weight", unit="kgf/m")],
+    diameter: Annotated[float, positive("q-pipe-size", unit="in", max=24)],
+    weight: Annotated[float, positive("q-pipe-weight", unit="kgf/m", max=500)],
     concrete: Concrete = 210,
     steel: Steel = 4200,
     soil_weight: SoilWeight = None,
@@ -276,15 +192,13 @@ def crossing(
     as_json: Json = False,
 ) -> None:
     """aquagis calc crossing --span 30 --diameter 1 --weight 2.5"""
-    works, allowed = _works(locals())
     from aquagis.works.crossing import suspended_crossing
 
-    show_sheets(
-        as_json,
-        suspended_crossing(
-            span, bore_in=diameter, pipe_kgf_m=weight, settings=works, bearing=allowed
-        ),
+    works, allowed = _structure(concrete, steel, soil_weight, friction_angle, bearing)
+    sheet = suspended_crossing(
+        span, bore_in=diameter, pipe_kgf_m=weight, settings=works, bearing=allowed
     )
+    show_sheets(as_json, sheet)
 
 
-COMMANDS = (population, gauging, quality, intake, storage, tank, bearing, chlorine, crossing)
+COMMANDS = (*calc_basis.COMMANDS, intake, storage, tank, bearing, chlorine, crossing)

@@ -20,6 +20,7 @@ class Quantity:
     amount: float
     size: str = ""
     product: Product | None = None  # a pipe, priced by the catalogue
+    added: bool = False  # by the user, and not measured on the model
 
 
 @dataclass(frozen=True)
@@ -96,10 +97,7 @@ def price_quantities(
             lines.append(Line(item, prices.find(item.code, item.size)))
     for (code, size), price in prices.entries.items():
         if price.quantity:
-            lines.append(
-                Line(
-                    Quantity(price.chapter or "other", code, price.unit, price.quantity, size),
-                    price,
-                )
-            )
+            chapter = price.chapter or "other"
+            item = Quantity(chapter, code, price.unit, price.quantity, size, added=True)
+            lines.append(Line(item, price))
     return Budget(tuple(lines), settings, prices.currency or currency)

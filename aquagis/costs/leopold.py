@@ -55,35 +55,24 @@ def template_rows(words: Words) -> list[list[str]]:
     """Return a table to be scored, with its scores left blank."""
     rows = [[words(f"h-{column}") for column in _COLUMNS]]
     for action, factor, measure in _TEMPLATE:
-        rows.append(
-            [
-                words(f"action-{action}"),
-                words(f"factor-{factor}"),
-                "",
-                "",
-                measure and words(f"measure-{measure}"),
-            ]
-        )
+        mitigation = words(f"measure-{measure}") if measure else ""
+        rows.append([words(f"action-{action}"), words(f"factor-{factor}"), "", "", mitigation])
     return rows
 
 
 def read_impacts(path: Path) -> list[Impact]:
     """Return the rows that have been scored."""
+    required = ("action", "factor", "magnitude", "importance")
     impacts = []
-    for record in read_records(
-        path, _COLUMNS, required=("action", "factor", "magnitude", "importance"), numbers=2
-    ):
-        if record.text("magnitude") or record.text("importance"):
-            magnitude, importance = record.number("magnitude"), record.number("importance")
-            if magnitude not in range(-3, 4) or importance not in range(1, 4):
-                raise InputError("bad-score", record.place)
-            impacts.append(
-                Impact(
-                    record.text("action"),
-                    record.text("factor"),
-                    int(magnitude),
-                    int(importance),
-                    record.text("mitigation"),
-                )
-            )
+    for record in read_records(path, _COLUMNS, required=required, numbers=2):
+        if not record.text("magnitude") and not record.text("importance"):
+            continue
+        for column in required:
+            if not record.text(column):
+                raise InputError("empty-cell", record.place, column=column)
+        magnitude, importance = record.number("magnitude"), record.number("importance")
+        if magnitude not in range(-3, 4) or importance not in range(1, 4):
+            raise InputError("bad-score", record.place)
+        action, factor, mitigation = map(record.text, ("action", "factor", "mitigation"))
+        impacts.append(Impact(action, factor, int(magnitude), int(importance), mitigation))
     return impacts

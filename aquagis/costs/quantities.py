@@ -2,15 +2,19 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from aquagis.costs.budget import Quantity
 from aquagis.design.stage import Hydraulics
 from aquagis.settings.dossier import Costs
+from aquagis.settings.file import Settings
 from aquagis.settings.system import Tank
-from aquagis.standards.catalog import Product
+from aquagis.standards.catalog import Product, nominal_size
+from aquagis.works.chlorination import CHLORINATORS
 from aquagis.works.stage import CivilWorks
 
 __all__ = ["Trench", "pipe_totals", "take_off", "trench_width", "trenches"]
@@ -34,6 +38,10 @@ class Trench:
     def excavation(self) -> float:
         return self.length * self.width * self.depth
 
+    @property
+    def backfill(self) -> float:
+        return self.excavation - self.bedding - self.displaced
+
 
 def trench_width(outside: float, settings: Costs) -> float:
     return max(settings.trench_width_m, math.ceil((outside + _CLEARANCE) / 0.05 - 1e-9) * 0.05)
@@ -47,10 +55,8 @@ def trenches(hydraulics: Hydraulics, settings: Costs) -> list[Trench]:
         if not pipe.crossing and not pipe.existing:
             # Depths are vertical, so the volume goes with the length in plan.
             run, width = pipe.profile.length, trench_width(pipe.laid.outside, settings)
-            depth = (
-                float(np.trapezoid(pipe.levels - invert, pipe.profile.stations)) / run
-                + settings.bedding_m
-            )
+            side_area = float(np.trapezoid(pipe.levels - invert, pipe.profile.stations))
+            depth = side_area / run + settings.bedding_m
             displaced = math.pi / 4 * pipe.laid.outside**2 * pipe.length
             found.append(Trench(n, run, width, depth, run * width * settings.bedding_m, displaced))
     return found
@@ -70,67 +76,64 @@ def pipe_totals(hydraulics: Hydraulics) -> list[tuple[Product, float, int]]:
 
 
 def take_off(
-    hydraulics: Hydraulics, works: CivilWorks, tanks: list[Tank], settings: Costs
+    hydraulics: Hydraulics, dug: Sequence[Trench], works: CivilWorks, settings: Settings
 ) -> list[Quantity]:
-    system, dug = hydraulics.system, trenches(hydraulics, settings)
+    """Return every item of which the design has some."""
     totals = pipe_totals(hydraulics)
     laid = sum(length for _, length, _ in totals)
-    excavation, bedding = sum(t.excavation for t in dug), sum(t.bedding for t in dug)
-    streets = sum(t.length * t.width for t in dug if system.pipes[t.pipe].role == "network")
     fittings = Counter((fitting.kind, fitting.size) for fitting in hydraulics.fittings)
-    uses = Counter(node.use for node in system.nodes)
-    by_name = {node.name: node for node in system.nodes}
-    spans = {
-        kind: sum(p.profile.length for p in system.pipes if p.crossing == kind)
-        for kind in ("gully", "suspended")
-    }
+    services = [service for _, service in hydraulics.system.services]
     items = [
         Quantity("preliminaries", "setting-out", "m", laid),
-        Quantity("earthworks", "excavation", "m³", excavation),
-        Quantity("earthworks", "bedding", "m³", bedding),
-        Quantity(
-            "earthworks", "backfill", "m³", excavation - bedding - sum(t.displaced for t in dug)
-        ),
-        Quantity("earthworks", "paving", "m²", streets * settings.paved_percent / 100),
-        *(
-            Quantity("pipes", "pipe", "m", length, product.label, product)
-            for product, length, _ in totals
-        ),
+        *_earthworks(hydraulics, dug, settings.costs),
+        *(Quantity("pipes", "pipe", "m", metres, pipe.label, pipe) for pipe, metres, _ in totals),
         Quantity("pipes", "laying", "m", laid),
         *(
-            Quantity("fittings", kind, "u", count, size)
-            for (kind, size), count in sorted(fittings.items())
+            Quantity("fittings", kind, "u", fittings[kind, size], size)
+            for kind, size in sorted(fittings, key=_by_kind_and_size)
         ),
-        Quantity("services", "service", "u", len(system.services)),
-        Quantity(
-            "services", "service-pipe", "m", sum(service.length for _, service in system.services)
-        ),
+        Quantity("services", "service", "u", len(services)),
+        Quantity("services", "service-pipe", "m", sum(service.length for service in services)),
         Quantity("services", "service-reducer", "u", int(hydraulics.peak.needs_reducer.sum())),
-        Quantity("structures", "intake", "u", uses["spring"]),
-        Quantity("structures", "box", "u", uses["collecting"] + uses["splitting"]),
-        Quantity("structures", "chamber", "u", uses["break"]),
-        *(
-            Quantity(
-                "structures",
-                "elevated-tank" if by_name[tank.name].use == "elevated" else "tank",
-                "m³",
-                sheet["V"],
-                tank.name,
-            )
-            for tank in tanks
-            if not tank.existing and (sheet := works.of("storage", tank.name))
-        ),
-        Quantity(
-            "structures",
-            "chlorinator",
-            "u",
-            sum(sheet.kind in ("tablets", "drip") for sheet in works.sheets),
-        ),
-        *(
-            Quantity("structures", "pump", "HP", pump.motor_hp, pump.line)
-            for pump in hydraulics.pumps
-        ),
-        Quantity("structures", "pump-house", "u", len(hydraulics.pumps)),
-        *(Quantity("structures", f"{kind}-crossing", "m", span) for kind, span in spans.items()),
+        *_structures(hydraulics, works, settings.tanks),
     ]
     return [item for item in items if item.amount > 0]
+
+
+def _by_kind_and_size(fitting: tuple[str, str]) -> tuple[str, list[float], str]:
+    kind, size = fitting
+    return kind, [nominal_size(end) or 0 for end in size.split(" x ")], size
+
+
+def _earthworks(hydraulics: Hydraulics, dug: Sequence[Trench], settings: Costs) -> list[Quantity]:
+    pipes = hydraulics.system.pipes
+    in_streets = [trench for trench in dug if pipes[trench.pipe].role == "network"]
+    street_area = sum(trench.length * trench.width for trench in in_streets)
+    return [
+        Quantity("earthworks", "excavation", "m³", sum(trench.excavation for trench in dug)),
+        Quantity("earthworks", "bedding", "m³", sum(trench.bedding for trench in dug)),
+        Quantity("earthworks", "backfill", "m³", sum(trench.backfill for trench in dug)),
+        Quantity("earthworks", "paving", "m²", street_area * settings.paved_percent / 100),
+    ]
+
+
+def _structures(
+    hydraulics: Hydraulics, works: CivilWorks, tanks: Sequence[Tank]
+) -> Iterator[Quantity]:
+    system, item = hydraulics.system, partial(Quantity, "structures")
+    uses = Counter(node.use for node in system.nodes)
+    elevated = {node.name for node in system.nodes if node.use == "elevated"}
+    yield item("intake", "u", uses["spring"])
+    yield item("box", "u", uses["collecting"] + uses["splitting"])
+    yield item("chamber", "u", uses["break"])
+    for tank in tanks:
+        if not tank.existing and (sheet := works.of("storage", tank.name)):
+            code = "elevated-tank" if tank.name in elevated else "tank"
+            yield item(code, "m³", sheet["V"], tank.name)
+    yield item("chlorinator", "u", sum(sheet.kind in CHLORINATORS for sheet in works.sheets))
+    for pump in hydraulics.pumps:
+        yield item("pump", "HP", pump.motor_hp, pump.line)
+    yield item("pump-house", "u", len(hydraulics.pumps))
+    for kind in ("gully", "suspended"):
+        new = [pipe for pipe in system.pipes if pipe.crossing == kind and not pipe.existing]
+        yield item(f"{kind}-crossing", "m", sum(pipe.profile.length for pipe in new))

@@ -11,9 +11,10 @@ from aquagis.costs.schedule import Bar, schedule
 from aquagis.costs.tariff import tariff
 from aquagis.design.stage import Hydraulics
 from aquagis.errors import Place
-from aquagis.findings import Findings, note, warning
+from aquagis.findings import Finding, Findings, note, warning
 from aquagis.language import Phrase
 from aquagis.settings.file import Settings
+from aquagis.works.chlorination import CHLORINATORS
 from aquagis.works.stage import CivilWorks
 from aquagis.works.worksheet import Worksheet
 
@@ -41,39 +42,57 @@ def cost_design(
     place: Place,
 ) -> Costing:
     options = settings.costs
-    quantities = take_off(hydraulics, works, settings.tanks, options)
+    dug = trenches(hydraulics, options)
+    quantities = take_off(hydraulics, dug, works, settings)
     budget = price_quantities(quantities, prices, options, hydraulics.model.basis.catalog.currency)
-    findings, omitted = [], []
+    bars = schedule(budget, options.tasks, place)
+    sheet = _tariff(hydraulics, works, settings, budget, dwellings)
+    omitted = []
+    scheduled = {bar.name for bar in bars}
+    if unscheduled := [name for name in budget.chapters if name not in scheduled]:
+        omitted.append(Phrase("omitted-schedule", {"names": unscheduled}))
+    if sheet is None:
+        omitted.append(Phrase("omitted-tariff"))
+    if not impacts:
+        omitted.append(Phrase("omitted-leopold"))
+    findings = _findings(budget, prices, sheet)
+    return Costing(dug, budget, bars, sheet, impacts, tuple(omitted), tuple(findings))
+
+
+def _tariff(
+    hydraulics: Hydraulics, works: CivilWorks, settings: Settings, budget: Budget, dwellings: float
+) -> Worksheet | None:
+    """Return None where a running cost has no price, or nobody is there to pay."""
+    options = settings.costs
+    product_kg = sum(sheet["P"] for sheet in works.sheets if sheet.kind in CHLORINATORS)
+    chlorine_unpriced = product_kg and options.chlorine_per_kg is None
+    if options.operator_per_month is None or chlorine_unpriced or not dwellings:
+        return None
+    sheet = tariff(
+        options,
+        investment=budget.total,
+        dwellings=dwellings,
+        years=settings.demand.years,
+        treatment=(product_kg, options.chlorine_per_kg or 0),
+        energy=(
+            sum(pump.yearly_kwh for pump in hydraulics.pumps) / 12,
+            settings.pumping.energy_per_kwh,
+        ),
+        currency=budget.currency,
+    )
+    sheet.remarks.insert(0, Phrase("remark-tariff"))
+    return sheet
+
+
+def _findings(budget: Budget, prices: PriceList, sheet: Worksheet | None) -> list[Finding]:
+    findings = []
     if budget.unpriced:
         items = [f"{line.item.code} {line.item.size}".strip() for line in budget.unpriced]
         findings.append(warning("unpriced", count=len(items), items=items))
+    if any(code == "pipe" and not price.quantity for (code, _), price in prices.entries.items()):
+        findings.append(warning("pipe-price-unused"))
+    if sheet and sheet["T"] < sheet["T0"] - 0.005:
+        findings.append(warning("tariff-short", tariff=sheet["T"], cost=sheet["T0"]))
     if budget.illustrative:
         findings.append(note("prices-illustrative"))
-    bars = schedule(budget, options.tasks, place)
-    if unscheduled := [name for name in budget.chapters if name not in {bar.name for bar in bars}]:
-        omitted.append(Phrase("omitted-schedule", {"names": unscheduled}))
-    product = sum(sheet["P"] for sheet in works.sheets if sheet.kind in ("tablets", "drip"))
-    sheet = None
-    if (
-        options.operator_per_month is None
-        or (product and options.chlorine_per_kg is None)
-        or not dwellings
-    ):
-        omitted.append(Phrase("omitted-tariff"))
-    else:
-        sheet = tariff(
-            options,
-            investment=budget.total,
-            dwellings=dwellings,
-            years=settings.demand.years,
-            treatment=product * (options.chlorine_per_kg or 0),
-            energy=sum(pump.yearly_kwh for pump in hydraulics.pumps)
-            * settings.pumping.energy_per_kwh
-            / 12,
-            currency=budget.currency,
-        )
-    if not impacts:
-        omitted.append(Phrase("omitted-leopold"))
-    return Costing(
-        trenches(hydraulics, options), budget, bars, sheet, impacts, tuple(omitted), tuple(findings)
-    )
+    return findings

@@ -2,13 +2,29 @@
 
 from dataclasses import dataclass
 
-from aquagis.design.population import CENSUSES_NEEDED, census_rate, growth_factor, whole_people
+from aquagis.design.population import (
+    BY_RATE,
+    CENSUSES_NEEDED,
+    census_rate,
+    growth_factor,
+    whole_people,
+)
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Findings, warning
 from aquagis.settings.design import DemandSettings
 from aquagis.units import DAY, LITRE
 
-__all__ = ["Demand", "Flows", "design_flows", "estimate_demand", "growth_rate", "projections"]
+__all__ = [
+    "Demand",
+    "Flows",
+    "base_year",
+    "design_flows",
+    "estimate_demand",
+    "projections",
+    "rate_is_from_censuses",
+]
+
+_PLAUSIBLE_GROWTH = 4  # times today's people: 7 % a year for 20 years
 
 
 @dataclass(frozen=True)
@@ -45,8 +61,17 @@ def _per_litre(settings: DemandSettings) -> float:
     return LITRE / DAY / (1 - settings.losses_percent / 100)
 
 
-def growth_rate(method: str, settings: DemandSettings) -> float:
-    if len(settings.censuses) > 1 and "growth_percent" not in settings.model_fields_set:
+def rate_is_from_censuses(settings: DemandSettings) -> bool:
+    return len(settings.censuses) > 1 and "growth_percent" not in settings.model_fields_set
+
+
+def base_year(settings: DemandSettings) -> float:
+    """Return the year of today's count, or 0 if nothing tells it."""
+    return settings.base_year or max((year for year, _ in settings.censuses), default=0)
+
+
+def _growth_rate(method: str, settings: DemandSettings) -> float:
+    if rate_is_from_censuses(settings):
         return census_rate(method, sorted(settings.censuses))
     return settings.growth_percent / 100
 
@@ -56,19 +81,20 @@ def projections(
 ) -> dict[str, float]:
     """Return the population after some years by every method that the data allow."""
     censuses = sorted(settings.censuses)
-    base = settings.base_year or (censuses[-1][0] if censuses else 0)
-    found = {
-        method: present
-        * growth_factor(
-            method, years, rate=growth_rate(method, settings), censuses=censuses, base_year=base
+    rate_known = len(censuses) > 1 or "growth_percent" in settings.model_fields_set
+    methods = [
+        *(BY_RATE if rate_known or settings.growth in BY_RATE else ()),
+        *(method for method, needed in CENSUSES_NEEDED.items() if len(censuses) >= needed),
+    ]
+    found = {}
+    for method in methods:
+        rate = _growth_rate(method, settings)
+        found[method] = present * growth_factor(
+            method, years, rate=rate, censuses=censuses, base_year=base_year(settings)
         )
-        for method in ("simple", "arithmetic", "geometric", *CENSUSES_NEEDED)
-        if len(censuses) >= CENSUSES_NEEDED.get(method, 0)
-    }
     if settings.births is not None:
-        found["balance"] = present + years * (
-            settings.births - settings.deaths + settings.net_migration
-        )
+        yearly_gain = settings.births - settings.deaths + settings.net_migration
+        found["balance"] = present + years * yearly_gain
     if lots and (settings.saturation_persons or settings.growth == "saturation"):
         found["saturation"] = lots * (settings.saturation_persons or settings.persons_per_dwelling)
     return found
@@ -77,14 +103,19 @@ def projections(
 def estimate_demand(dwellings: float, settings: DemandSettings, place: Place = NOWHERE) -> Demand:
     """Return the design population and flows of so many dwellings."""
     years = [year for year, _ in settings.censuses]
-    if len(set(years)) < len(years) or any(
-        people <= 0 or not 1800 < year < 2200 for year, people in settings.censuses
-    ):
+    possible = all(
+        1 <= people < 1e9 and 1800 < year < 2200 and year % 1 == 0
+        for year, people in settings.censuses
+    )
+    if not possible or len(set(years)) < len(years):
         raise InputError("bad-censuses", place)
     present = settings.population or dwellings * settings.persons_per_dwelling
     if not present:
         raise InputError("missing-key", place, name="population")
-    future = projections(present, dwellings, settings, settings.years).get(settings.growth)
+    try:
+        future = projections(present, dwellings, settings, settings.years).get(settings.growth)
+    except OverflowError:
+        raise InputError("bad-censuses", place) from None
     if future is None:
         needs = {"balance": "births", "saturation": "plan"}.get(settings.growth)
         raise InputError(
@@ -95,15 +126,9 @@ def estimate_demand(dwellings: float, settings: DemandSettings, place: Place = N
     findings = []
     if future < present:
         findings.append(warning("population-falls", present=present, future=future))
+    elif future > _PLAUSIBLE_GROWTH * present:
+        findings.append(warning("population-soars", present=present, future=future))
     population = whole_people(future)
     users = tuple(litres * _per_litre(settings) for litres in _user_litres(settings))
-    flows = design_flows(population, settings)
-    return Demand(
-        dwellings,
-        present,
-        population,
-        growth_rate(settings.growth, settings),
-        flows,
-        users,
-        tuple(findings),
-    )
+    flows, rate = design_flows(population, settings), _growth_rate(settings.growth, settings)
+    return Demand(dwellings, present, population, rate, flows, users, tuple(findings))

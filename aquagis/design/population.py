@@ -5,9 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-__all__ = ["CENSUSES_NEEDED", "census_rate", "growth_factor", "whole_people"]
+__all__ = [
+    "BY_RATE",
+    "CENSUSES_NEEDED",
+    "census_curve",
+    "census_rate",
+    "growth_factor",
+    "whole_people",
+]
 
 Censuses = Sequence[Sequence[float]]  # (year, people), oldest first
+BY_RATE = ("simple", "arithmetic", "geometric")
 CENSUSES_NEEDED = {"increments": 3, "parabola": 3, "cubic": 4}
 
 
@@ -24,16 +32,36 @@ def census_rate(method: str, censuses: Censuses) -> float:
     0.02533
     """
     years, people = np.array(censuses, dtype=float).T
+    intervals, ratios = np.diff(years), people[1:] / people[:-1]
     if method == "arithmetic":
-        return float((np.diff(people) / np.diff(years)).mean() / people[-1])
-    ratio = people[1:] / people[:-1]
-    return float(
-        (
-            (ratio - 1) / np.diff(years)
-            if method == "simple"
-            else ratio ** (1 / np.diff(years)) - 1
-        ).mean()
-    )
+        rates = np.diff(people) / intervals / people[-1]
+    elif method == "simple":
+        rates = (ratios - 1) / intervals
+    else:
+        rates = ratios ** (1 / intervals) - 1
+    return float(rates.mean())
+
+
+def census_curve(method: str, censuses: Censuses) -> list[float]:
+    """Return c0, c1, ... of the curve c0 + c1 t + c2 t² ..., t in years after the last census.
+
+    A parabola passes through the latest censuses. Variable increments give
+    p + n Δ1 + n (n − 1) Δ2 / 2 after n decades, from the mean first and second differences.
+
+    >>> census_curve("increments", [(1990, 100), (2000, 120), (2010, 160)])
+    [160.0, 2.0, 0.1]
+    """
+    years, people = np.array(censuses, dtype=float).T
+    years = years - years[-1]
+    if method != "increments":
+        count = CENSUSES_NEEDED[method]
+        powers = np.vander(years[-count:], increasing=True)
+        return [round(c, 10) + 0 for c in np.linalg.solve(powers, people[-count:]).tolist()]
+    span = -years[0]
+    step = min(10, span / 2)  # decades, unless the censuses span fewer than two
+    evenly_spaced = np.interp(step * np.arange(-(span // step), 1), years, people)
+    first, second = np.diff(evenly_spaced).mean(), np.diff(evenly_spaced, 2).mean()
+    return [float(people[-1]), float((first - second / 2) / step), float(second / 2 / step**2)]
 
 
 def growth_factor(
@@ -48,17 +76,8 @@ def growth_factor(
     """
     if method == "geometric":
         return float((1 + rate) ** years)
-    if method not in CENSUSES_NEEDED:
+    if method in BY_RATE:
         return 1 + rate * years
-    when, people = np.array(censuses, dtype=float).T
-    dates = np.array([base_year, base_year + years]) - when[-1]
-    if method == "increments":
-        count = max(3, int((when[-1] - when[0]) // 10) + 1)
-        step = min(10, (when[-1] - when[0]) / 2)  # decades, unless the censuses span under two
-        even = np.interp(when[-1] - step * np.arange(count)[::-1], when, people)
-        n = dates / step
-        curve = people[-1] + n * np.diff(even).mean() + n * (n - 1) * np.diff(even, 2).mean() / 2
-    else:
-        count = CENSUSES_NEEDED[method]
-        curve = np.polyval(np.polyfit(when[-count:] - when[-1], people[-count:], count - 1), dates)
-    return float(curve[1] / curve[0]) if curve[0] > 0 else math.nan
+    since = base_year - censuses[-1][0]
+    today, future = np.polyval(census_curve(method, censuses)[::-1], [since, since + years])
+    return float(future / today) if today > 0 else 0.0

@@ -44,8 +44,11 @@ class Works(Section):
     chlorine_mg_l: float = key(2.0, "Dose.", gt=0, le=20)
     chlorine_percent: float = key(65.0, "Active chlorine in the product.", gt=0, le=100)
     tablet_g: float = key(300.0, "Mass of a tablet.", gt=0)
-    drip_tank_l: float = key(250.0, "Volume of the solution tank.", gt=0)
-    refill_days: float = key(15.0, "Days between refills of the solution tank.", gt=0)
+    drip_tank_l: float | None = key(None, "Volume of the solution tank; chosen if left out.", gt=0)
+    refill_days: float = key(15.0, "Days between refills of the solution tank.", gt=0, le=365)
+    max_solution_mg_l: float = key(
+        50_000.0, "Most chlorine in the solution of a drip.", gt=0, le=150_000
+    )
     wind_kgf_m2: float = key(122.0, "Wind on a suspended crossing.", ge=0, le=1000)
 
 

@@ -1,53 +1,9 @@
-"""The demand and a pumped main, set out as worksheets."""
+"""A pumped main, set out as a worksheet."""
 
-from aquagis.design.demand import Demand
 from aquagis.design.pump_formulas import HORSEPOWER, commercial_motor
-from aquagis.settings.design import DemandSettings
 from aquagis.works.worksheet import Worksheet
 
-__all__ = ["demand_sheet", "pump_sheet"]
-
-_GROWTH = {
-    "simple": "P0 * (1 + r * n)",
-    "arithmetic": "P0 + r * P0 * n",
-    "geometric": "P0 * (1 + r)**n",
-}
-
-
-def demand_sheet(demand: Demand, settings: DemandSettings) -> Worksheet:
-    sheet = Worksheet("demand", "Guerra (2015); Batres (2022)")
-    if settings.population:
-        sheet.given("P0", demand.present, "", "present")
-    else:
-        sheet.given("N", demand.dwellings, "", "dwellings")
-        sheet.given("p", settings.persons_per_dwelling, "", "persons")
-        sheet.let("P0 = N * p", "", "present")
-    sheet.given("n", settings.years, "", "years")
-    if settings.growth in _GROWTH:
-        sheet.given("r", demand.rate, "", "rate")
-        sheet.let(f"P = floor({_GROWTH[settings.growth]} + 0.5)", "", "future")
-    else:
-        sheet.given("P", demand.population, "", "future")
-    sheet.given("d", settings.supply_lpd, "L/d", "supply")
-    litres = "P * d"
-    if settings.users:
-        sheet.given(
-            "U",
-            sum(user.count * (user.supply_lpd or 0) for user in settings.users),
-            "L/d",
-            "other-users",
-        )
-        litres = "(P * d + U)"
-    if settings.losses_percent:
-        sheet.given("f", settings.losses_percent / 100, "", "losses")
-    sheet.let(
-        f"Qm = {litres} / 86400" + " / (1 - f)" * bool(settings.losses_percent), "L/s", "mean-flow"
-    )
-    sheet.given("K1", settings.peak_day_factor, "", "peak-day-factor")
-    sheet.let("Qmd = K1 * Qm", "L/s", "peak-day")
-    sheet.given("K2", settings.peak_hour_factor, "", "peak-hour-factor")
-    sheet.let("Qmh = K2 * Qm", "L/s", "peak-hour")
-    return sheet
+__all__ = ["pump_sheet"]
 
 
 def pump_sheet(

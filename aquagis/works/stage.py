@@ -1,46 +1,72 @@
 """The works that a designed system needs, as far as the user's data allow."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from aquagis.arrays import XY
 from aquagis.design.stage import Hydraulics
 from aquagis.findings import Finding, error, note, warning
 from aquagis.language import Phrase
 from aquagis.layout.system import Node, Pipe
+from aquagis.settings.dossier import Works
 from aquagis.settings.file import Settings
 from aquagis.settings.system import Source, Tank
 from aquagis.units import INCH, LITRE
 from aquagis.works.chlorination import chlorination
 from aquagis.works.crossing import suspended_crossing
+from aquagis.works.intake import spring_intake
+from aquagis.works.mains import Main, mains_of, raw_inflow
 from aquagis.works.soil import allowable_bearing
-from aquagis.works.source import Analysis, spring_intake
+from aquagis.works.source import Analysis
 from aquagis.works.storage import storage
-from aquagis.works.tank_structure import LARGEST_SIDE, gravity_wall, reinforced_walls, roof_slab
+from aquagis.works.tank_structure import (
+    DEEPEST,
+    LARGEST_SIDE,
+    gravity_wall,
+    reinforced_walls,
+    roof_slab,
+)
 from aquagis.works.worksheet import Worksheet
 
-__all__ = ["CivilWorks", "design_works"]
+__all__ = ["CivilWorks", "Supply", "design_works"]
 
 _STEEL_KG_M3, _PLASTIC_KG_M3 = 7850, 1400
-_BACTERIA = ("total_coliforms", "e_coli", "heterotrophs")
+_STIFFEST_PLASTIC = 5e10  # Pa; a stiffer pipe is of metal
+
+
+@dataclass(frozen=True)
+class Supply:
+    """What a source gives in the dry season, if that is known, and what is asked of it."""
+
+    name: str
+    yield_lps: float | None
+    needed_lps: float
+
+    @property
+    def suffices(self) -> bool | None:
+        return None if self.yield_lps is None else self.yield_lps >= self.needed_lps * (1 - 1e-6)
 
 
 @dataclass
 class CivilWorks:
     sheets: list[Worksheet] = field(default_factory=list)
+    supplies: list[Supply] = field(default_factory=list)
     analyses: dict[str, list[Analysis]] = field(default_factory=dict)
     omitted: list[Phrase] = field(default_factory=list)  # each says what the part needs
     findings: list[Finding] = field(default_factory=list)
 
-    def add(self, sheet: Worksheet, name: str, at: object = None) -> Worksheet:
+    def add(self, sheet: Worksheet, name: str, at: XY | None = None) -> Worksheet:
         sheet.name = name
         self.sheets.append(sheet)
-        if sheet.failures:
-            checks = [step.what for step in sheet.failures]
+        if checks := [step.what for step in sheet.failures]:
             self.findings.append(
                 error("work-fails", at=at, work=sheet.title, name=name, checks=checks)
             )
         return sheet
+
+    def omit(self, part: str, **values: object) -> None:
+        self.omitted.append(Phrase(f"omitted-{part}", values))
 
     def of(self, kind: str, name: str) -> Worksheet | None:
         return next(
@@ -57,124 +83,136 @@ def design_works(
 ) -> CivilWorks:
     """`through` is the mean flow that passes each source, box and tank, by name."""
     works, system = CivilWorks(analyses=dict(analyses)), hydraulics.system
-    nodes = {node.name: (n, node) for n, node in enumerate(system.nodes) if node.name}
+    index_of = {system.nodes[n].name: n for n in system.surfaces}
+    mains = mains_of(system, settings.pumping.hours)
+    peak_day = {name: mean * settings.demand.peak_day_factor for name, mean in through.items()}
     bearing = None
     if settings.works.soil:
         bearing, working = allowable_bearing(settings.works.soil)
         works.sheets += working
     for source in settings.sources:
+        index = index_of[source.name]
         if source.name in gaugings:
             works.add(gaugings[source.name], source.name)
-        _source_works(works, source, *nodes[source.name], hydraulics)
+        leaving = [main for main in mains if main.start == index]
+        _add_source(works, source, system.nodes[index], leaving, peak_day[source.name])
+        _judge_water(works, system.nodes[index], chlorinated=bool(settings.works.chlorination))
     for tank in settings.tanks:
-        _tank_works(
-            works, tank, *nodes[tank.name], hydraulics, settings, through[tank.name], bearing
-        )
-    if settings.works.chlorination is None and settings.tanks:
-        works.omitted.append(Phrase("omitted-chlorination"))
+        index = index_of[tank.name]
+        node = system.nodes[index]
+        sheet = _tank_volume(tank, index, mains, through[tank.name], settings)
+        side = works.add(sheet, tank.name, node.xy)["b"]
+        _add_tank_structure(works, tank, node, side, settings.works, bearing)
+        if settings.works.chlorination and (
+            dosed := _dosed_flow(index, mains, peak_day[tank.name])
+        ):
+            flow, hours = dosed
+            works.add(chlorination(flow / LITRE, settings.works, hours=hours), tank.name, node.xy)
+    if settings.tanks and not settings.works.chlorination:
+        works.omit("chlorination")
     for pipe in system.pipes:
-        if pipe.crossing == "suspended":
-            product = pipe.laid
-            density = _STEEL_KG_M3 if product.modulus > 5e10 else _PLASTIC_KG_M3
-            pipe_data = {
-                "bore_in": product.bore / INCH,
-                "pipe_kgf_m": density * math.pi / 4 * (product.outside**2 - product.bore**2),
-            }
-            sheet = suspended_crossing(
-                pipe.profile.length, settings=settings.works, bearing=bearing, **pipe_data
-            )
-            works.add(sheet, pipe.id, pipe.profile.xy[0])
+        if pipe.crossing == "suspended" and not pipe.existing:
+            works.add(_crossing(pipe, settings.works, bearing), pipe.id, pipe.profile.xy[0])
     return works
 
 
-def _mains(hydraulics: Hydraulics, index: int) -> tuple[list[Pipe], list[Pipe]]:
-    """Return the last pipe of each main that arrives at a structure, and of each that leaves it."""
-    system = hydraulics.system
-    lines = {system.links[n].line for n in system.around[index]}
-    last = [pipe for pipe in system.pipes if system.nodes[pipe.end].feeds is not None]
-    return [p for p in last if system.nodes[p.end].feeds == index], [
-        p for p in last if p.line in lines
-    ]
-
-
-def _source_works(
-    works: CivilWorks, source: Source, index: int, node: Node, hydraulics: Hydraulics
+def _add_source(
+    works: CivilWorks, source: Source, node: Node, leaving: Sequence[Main], peak_day: float
 ) -> None:
-    system, leaving = hydraulics.system, _mains(hydraulics, index)[1]
-    if source.kind == "spring" and source.max_yield_lps and leaving:
-        outlet = next(pipe for pipe in system.pipes if pipe.line == leaving[0].line).laid
-        flow = sum(system.nodes[pipe.end].draw for pipe in leaving) / LITRE
-        inches = max(0.5, round(outlet.nominal / 0.025 * 4 - 0.1) / 4)
-        works.add(
-            spring_intake(max_yield_lps=source.max_yield_lps, flow_lps=flow, outlet_in=inches),
-            source.name,
-            node.xy,
+    gauged = works.of("gauging", source.name)
+    drawn = sum(main.flow for main in leaving)
+    # A well stores nothing, so it must give the pump's flow.
+    needed = drawn if source.kind == "well" else peak_day
+    dry_yield = source.yield_lps or (gauged["Qe"] if gauged else None)
+    works.supplies.append(Supply(source.name, dry_yield, needed / LITRE))
+    if source.kind == "well":
+        works.omit("well", name=source.name)
+    elif source.max_yield_lps and leaving:
+        # Trade sizes count 25 mm to the inch, and go by quarters.
+        quarters = round(max(main.outlet.nominal for main in leaving) / 0.025 * 4 - 0.1)
+        sheet = spring_intake(
+            max_yield_lps=source.max_yield_lps,
+            flow_lps=sum(main.daily for main in leaving) / LITRE,
+            outlet_in=max(0.5, quarters / 4),
         )
-    elif source.kind == "spring":
-        works.omitted.append(Phrase("omitted-intake", {"name": source.name}))
-    results = works.analyses.get(source.name)
+        works.add(sheet, source.name, node.xy)
+    else:
+        works.omit("intake", name=source.name)
+
+
+def _judge_water(works: CivilWorks, node: Node, *, chlorinated: bool) -> None:
+    results = works.analyses.get(node.name, [])
     if not results:
-        works.omitted.append(Phrase("omitted-quality", {"name": source.name}))
-        return
-    doubtful = [a.parameter for a in results if a.verdict in ("fail", "unproven")]
-    for make, code, names in (
-        (warning, "water-needs-treatment", [name for name in doubtful if name not in _BACTERIA]),
-        (note, "water-needs-disinfection", [name for name in doubtful if name in _BACTERIA]),
-        (note, "water-no-limit", [a.parameter for a in results if a.verdict == "no-limit"]),
+        works.omit("quality", name=node.name)
+    doubtful = [result for result in results if result.is_doubtful]
+    chemical = [result for result in doubtful if not result.yields_to_chlorine]
+    bacterial = [result for result in doubtful if result.yields_to_chlorine]
+    for make, code, found in (
+        (warning, "water-needs-treatment", chemical),
+        (note if chlorinated else warning, "water-needs-disinfection", bacterial),
+        (note, "water-no-limit", [result for result in results if result.limit is None]),
     ):
-        if names:
-            works.findings.append(make(code, at=node.xy, name=source.name, items=names))
+        if found:
+            labels = [result.label for result in found]
+            works.findings.append(make(code, at=node.xy, name=node.name, items=labels))
 
 
-def _tank_works(
-    works: CivilWorks,
-    tank: Tank,
-    index: int,
-    node: Node,
-    hydraulics: Hydraulics,
-    settings: Settings,
-    mean: float,
-    bearing: float | None,
-) -> None:
-    system, options = hydraulics.system, settings.works
-    arriving, leaving = _mains(hydraulics, index)
-    hours, factor = settings.pumping.hours, settings.demand.peak_day_factor
-    sump = sum(system.nodes[pipe.end].draw * hours / 24 for pipe in leaving if pipe.pumped)
-    passed_on = sum(system.nodes[pipe.end].draw for pipe in leaving if not pipe.pumped)
-    pumped = any(pipe.pumped for pipe in arriving)
-    sheet = storage(
-        options,
-        mean_lps=max(0.0, round((mean - (sump + passed_on) / factor) / LITRE, 9)),
+def _tank_volume(
+    tank: Tank, index: int, mains: Sequence[Main], mean: float, settings: Settings
+) -> Worksheet:
+    """`mean` is all that passes through the tank, of which its mains take their part."""
+    factor = settings.demand.peak_day_factor
+    leaving = [main for main in mains if main.start == index]
+    distributed = mean - sum(main.daily for main in leaving) / factor
+    filled_by_pump = any(main.pumped for main in mains if main.end == index)
+    return storage(
+        settings.works,
+        mean_lps=max(0.0, round(distributed / LITRE, 9)),
         peak_day_factor=factor,
         depth=tank.water_depth_m,
-        pumping_hours=hours if pumped else None,
-        sump_lps=sump / LITRE,
+        pumping_hours=settings.pumping.hours if filled_by_pump else None,
+        sump_lps=sum(main.daily for main in leaving if main.pumped) / LITRE,
         volume=tank.volume_m3,
     )
-    side = works.add(sheet, tank.name, node.xy)["b"]
-    # Water is dosed once, in the first tank that it reaches.
-    first = not any(
-        system.nodes[n].kind == "tank" and system.links[link].line == pipe.line
-        for pipe in arriving
-        for n in system.surfaces
-        for link in system.around[n]
-    )
-    if options.chlorination and first:
-        inflow = sum(system.nodes[pipe.end].draw for pipe in arriving) or mean * factor
-        works.add(
-            chlorination(inflow / LITRE, options, hours=hours if pumped else 24), tank.name, node.xy
-        )
+
+
+def _add_tank_structure(
+    works: CivilWorks, tank: Tank, node: Node, side: float, options: Works, bearing: float | None
+) -> None:
+    depth = tank.water_depth_m
     if tank.existing:
-        return
-    if node.use == "elevated" or side > LARGEST_SIDE or tank.water_depth_m > 4:
-        works.omitted.append(Phrase("omitted-structure", {"name": tank.name, "side": LARGEST_SIDE}))
-        return
-    roof = works.add(roof_slab(side, options), tank.name, node.xy)["t"]
-    if options.tank_walls == "reinforced":
-        works.add(
-            reinforced_walls(side, tank.water_depth_m, roof, options, bearing), tank.name, node.xy
-        )
-    elif options.soil and bearing:
-        works.add(gravity_wall(tank.water_depth_m, roof, options.soil, bearing), tank.name, node.xy)
+        if tank.volume_m3 is None:
+            works.omit("existing-volume", name=tank.name)
+    elif node.use == "elevated" or side > LARGEST_SIDE or depth > DEEPEST:
+        works.omit("structure", name=tank.name, side=LARGEST_SIDE, depth=DEEPEST)
     else:
-        works.omitted.append(Phrase("omitted-wall", {"name": tank.name}))
+        roof = works.add(roof_slab(side, options), tank.name, node.xy)["t"]
+        if options.tank_walls == "reinforced":
+            works.add(reinforced_walls(side, depth, roof, options, bearing), tank.name, node.xy)
+        elif options.soil and bearing:
+            works.add(gravity_wall(depth, roof, options.soil, bearing), tank.name, node.xy)
+        else:
+            works.omit("wall", name=tank.name)
+
+
+def _dosed_flow(tank: int, mains: Sequence[Main], peak_day: float) -> tuple[float, float] | None:
+    """Return the flow to dose and its hours a day. Water is dosed once, in its first tank."""
+    if not any(main.end == tank for main in mains):
+        return (peak_day, 24) if peak_day else None
+    raw = raw_inflow(tank, mains)
+    if not raw:
+        return None
+    hours = max(main.hours for main, _ in raw)
+    return sum(main.daily * share for main, share in raw) * 24 / hours, hours
+
+
+def _crossing(pipe: Pipe, options: Works, bearing: float | None) -> Worksheet:
+    product = pipe.laid
+    density = _STEEL_KG_M3 if product.modulus > _STIFFEST_PLASTIC else _PLASTIC_KG_M3
+    return suspended_crossing(
+        pipe.profile.length,
+        bore_in=product.bore / INCH,
+        pipe_kgf_m=density * math.pi / 4 * (product.outside**2 - product.bore**2),
+        settings=options,
+        bearing=bearing,
+    )

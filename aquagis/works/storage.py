@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from aquagis.errors import InputError, Place
 from aquagis.settings.dossier import Works
 from aquagis.works.worksheet import Worksheet
 
@@ -16,12 +17,14 @@ def mass_curve_share(hourly: Sequence[float], inflow_hours: float, starts: float
     >>> round(mass_curve_share([1] * 24, 8, 6), 4)
     0.6667
     """
-    times = np.union1d(np.arange(25), [(starts + inflow_hours) % 24])
-    drawn = np.interp(times, np.arange(25), np.append(0, np.cumsum(hourly)) / (sum(hourly) or 1))
-    supplied = (
-        sum((times - first).clip(0, inflow_hours) for first in (starts - 24, starts)) / inflow_hours
-    )
-    return float(np.ptp(supplied - drawn))
+    if not sum(hourly):
+        raise InputError("not-positive", Place(key="hourly_demand"), what="Σ", value=0)
+    hours = np.arange(25)
+    times = np.union1d(hours, [starts, (starts + inflow_hours) % 24])
+    drawn = np.interp(times, hours, np.append(0, np.cumsum(hourly)) / sum(hourly))
+    # Yesterday's inflow may run on past midnight.
+    running = (times - starts + 24).clip(0, inflow_hours) + (times - starts).clip(0, inflow_hours)
+    return float(np.ptp(running / inflow_hours - drawn))
 
 
 def storage(
@@ -45,24 +48,21 @@ def storage(
         sheet.given("K1", peak_day_factor, "", "peak-day-factor")
         sheet.let("Vr = s * K1 * Qm * 86.4", "m³", "regulation")
     else:
-        sheet.given(
-            "s",
-            (settings.pumped_storage_percent if pumping_hours else settings.storage_percent) / 100,
-            "",
-            "storage-share",
-        )
+        percent = settings.pumped_storage_percent if pumping_hours else settings.storage_percent
+        sheet.given("s", percent / 100, "", "storage-share")
         sheet.let("Vr = s * Qm * 86.4", "m³", "regulation")
-    sheet.given("Vi", settings.fire_m3 * (mean_lps > 0), "m³", "fire-volume")
+    sheet.given("Vi", settings.fire_m3 if mean_lps else 0, "m³", "fire-volume")
     sheet.let(f"Ve = {settings.reserve_percent / 100:g} * Qm * 86.4", "m³", "reserve-volume")
-    sheet.given("Qb", sump_lps, "L/s", "pumped-out")
-    sheet.let("Vb = Qb * 86.4", "m³", "sump-volume")
-    sheet.let("Vn = Vr + Vi + Ve + Vb", "m³", "needed-volume")
+    if sump_lps:
+        sheet.given("Qb", sump_lps, "L/s", "pumped-out")
+        sheet.let("Vb = Qb * 86.4", "m³", "sump-volume")
+    sheet.let("Vn = Vr + Vi + Ve" + (" + Vb" if sump_lps else ""), "m³", "needed-volume")
     if volume is None:
         sheet.let(f"V = max(1, ceil(Vn, {settings.volume_step_m3:g}))", "m³", "adopted-volume")
     else:
         sheet.given("V", volume, "m³", "adopted-volume")
+    sheet.check("V >= Vn", "m³", "adopted-volume")
     sheet.given("h", depth, "m", "water-depth")
     sheet.let("b = ceil(sqrt(V / h), 0.05)", "m", "inner-side")
     sheet.let("Ht = h + 0.30", "m", "inner-height")
-    sheet.check("V >= Vn", "m³", "adopted-volume")
     return sheet

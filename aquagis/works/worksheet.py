@@ -13,6 +13,7 @@ from aquagis.language import Phrase
 
 __all__ = ["Step", "Worksheet", "figure"]
 
+_NOISE = 1e-9  # rounding error must not fail a check, nor raise a size by a whole step
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -20,8 +21,8 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Div: operator.truediv,
     ast.Pow: math.pow,
     ast.USub: operator.neg,
-    ast.LtE: lambda a, b: a <= b + 1e-9,
-    ast.GtE: lambda a, b: a >= b - 1e-9,
+    ast.LtE: lambda a, b: a <= b + _NOISE,
+    ast.GtE: lambda a, b: a >= b - _NOISE,
 }
 _FUNCTIONS: dict[str, Callable[..., float]] = {
     "sqrt": math.sqrt,
@@ -33,38 +34,38 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "cos": lambda degrees: math.cos(math.radians(degrees)),
     "tan": lambda degrees: math.tan(math.radians(degrees)),
     "atan": lambda ratio: math.degrees(math.atan(ratio)),
-    "ceil": lambda value, step=1: round(math.ceil(value / step - 1e-9) * step, 9),
-    "floor": lambda value, step=1: round(math.floor(value / step + 1e-9) * step, 9),
+    "ceil": lambda value, step=1: round(math.ceil(value / step - _NOISE) * step, 9),
+    "floor": lambda value, step=1: round(math.floor(value / step + _NOISE) * step, 9),
+    "round": lambda value: math.floor(value + 0.5),
 }
 _PRINTED = (
-    ("**2", "²"),
-    ("**3", "³"),
-    ("**", "^"),
-    (" * ", " × "),
-    ("sqrt", "√"),
-    ("pi", "π"),
+    (r"\*\*2(?![\d.])", "²"),
+    (r"\*\*3(?![\d.])", "³"),
+    (r"\*\*", "^"),
+    (r"\*", "×"),
+    (r"\bsqrt\b", "√"),
+    (r"\bpi\b", "π"),
     ("<=", "≤"),
     (">=", "≥"),
 )
+_SYMBOL = re.compile(r"\b[^\W\d]\w*")
 
 
 def figure(value: float) -> str:
-    """Write a number to about five figures, without an exponent.
+    """Write a number to five figures or two decimals, whichever is finer, with no exponent.
 
-    >>> figure(1234567.8), figure(0.00123456), figure(2.5)
-    ('1234568', '0.0012346', '2.5')
+    >>> figure(1234567.891), figure(0.00123456), figure(2.5)
+    ('1234567.89', '0.0012346', '2.5')
     """
     if not value or not math.isfinite(value):
         return f"{value + 0:g}"
-    text = f"{value:.{max(0, 4 - math.floor(math.log10(abs(value))))}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    decimals = max(2, 4 - math.floor(math.log10(abs(value))))
+    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def _printed(expression: str) -> str:
     for plain, pretty in _PRINTED:
-        expression = re.sub(
-            re.escape(plain) + (r"(?![\w.])" if plain[-1].isalnum() else ""), pretty, expression
-        )
+        expression = re.sub(plain, pretty, expression)
     return expression
 
 
@@ -76,7 +77,7 @@ def _evaluate(node: ast.expr, values: Mapping[str, float]) -> Any:
             return math.pi if name == "pi" else values[name]
         case ast.UnaryOp(sign, operand):
             return _OPERATORS[type(sign)](_evaluate(operand, values))
-        case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
+        case ast.BinOp(left, sign, right):
             return _OPERATORS[type(sign)](_evaluate(left, values), _evaluate(right, values))
         case ast.Call(ast.Name(name), arguments):
             return _FUNCTIONS[name](*(_evaluate(argument, values) for argument in arguments))
@@ -85,19 +86,37 @@ def _evaluate(node: ast.expr, values: Mapping[str, float]) -> Any:
 
 @dataclass(frozen=True)
 class Step:
-    """A datum (no formula), a result, or a check (with `met`)."""
+    """A datum (no expression), a result, or a check (with `met`, and its left side as value)."""
 
     what: Phrase
     symbol: str
-    formula: str
-    working: str
+    expression: str
+    working: str  # the expression with its values put in
     value: float
     unit: str
     met: bool | None = None
 
+    @property
+    def formula(self) -> str:
+        return _printed(self.expression)
+
+    @property
+    def equation(self) -> str:
+        return " = ".join(filter(None, [self.symbol, self.formula]))
+
 
 @dataclass
 class Worksheet:
+    """Angles are in degrees. `ceil` and `floor` take the step to round to as a second argument.
+
+    >>> sheet = Worksheet("storage", "Guerra (2015)")
+    >>> sheet.given("V", 26, "m³", "adopted-volume")
+    >>> sheet.let("b = ceil(sqrt(V / 1.55), 0.05)", "m", "inner-side")
+    4.1
+    >>> sheet.steps[-1].working
+    'ceil(√(26 / 1.55), 0.05)'
+    """
+
     kind: str
     source: str
     name: str = ""
@@ -117,45 +136,41 @@ class Worksheet:
         return [step for step in self.steps if step.met is False]
 
     def given(self, symbol: str, value: float, unit: str, what: str) -> None:
-        self.values[symbol] = value
-        self.steps.append(Step(Phrase(f"q-{what}"), symbol, "", "", value, unit))
+        self.values[symbol] = float(value)
+        self.steps.append(Step(Phrase(f"q-{what}"), symbol, "", "", float(value), unit))
 
     def let(self, equation: str, unit: str, what: str) -> float:
         """Evaluate "symbol = formula" on the values so far."""
         symbol, formula = equation.split(" = ")
-        try:
-            value = float(_evaluate(ast.parse(formula, mode="eval").body, self.values))
-        except (ValueError, ArithmeticError):
-            raise InputError("out-of-scope", what=Phrase(f"q-{what}"), work=self.title) from None
-        self.steps.append(
-            Step(
-                Phrase(f"q-{what}"), symbol, _printed(formula), self._working(formula), value, unit
-            )
-        )
+        value = self._value(ast.parse(formula, mode="eval").body, what)
+        working = self._working(formula)
+        self.steps.append(Step(Phrase(f"q-{what}"), symbol, formula, working, value, unit))
         self.values[symbol] = value
         return value
 
     def check(self, condition: str, unit: str, what: str) -> None:
+        """Record whether "left <= right" or "left >= right" holds."""
         tree = ast.parse(condition, mode="eval").body
         assert isinstance(tree, ast.Compare)
-        value, met = _evaluate(tree.left, self.values), bool(_evaluate(tree, self.values))
-        self.steps.append(
-            Step(
-                Phrase(f"q-{what}"),
-                "",
-                _printed(condition),
-                self._working(condition),
-                value,
-                unit,
-                met,
-            )
-        )
+        left, right = (self._value(side, what) for side in (tree.left, *tree.comparators))
+        met = bool(_OPERATORS[type(tree.ops[0])](left, right))
+        working = self._working(condition)
+        self.steps.append(Step(Phrase(f"q-{what}"), "", condition, working, left, unit, met))
+
+    def _value(self, tree: ast.expr, what: str) -> float:
+        try:
+            value = float(_evaluate(tree, self.values))
+        except (ValueError, ArithmeticError):
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError("out-of-scope", what=Phrase(f"q-{what}"), work=self.title)
+        return value
 
     def _working(self, formula: str) -> str:
-        def number(found: re.Match[str]) -> str:
-            value = self.values.get(found[0])
-            return (
-                found[0] if value is None else f"({figure(value)})" if value < 0 else figure(value)
-            )
+        def number(symbol: re.Match[str]) -> str:
+            value = self.values.get(symbol[0])
+            if value is None:
+                return symbol[0]
+            return f"({figure(value)})" if value < 0 else figure(value)
 
-        return _printed(re.sub(r"[^\W\d]\w*", number, formula))
+        return _printed(_SYMBOL.sub(number, formula))

@@ -22,9 +22,9 @@ __all__ = ["curves_chart", "error_chart", "gantt_chart", "grade_line_chart", "po
 matplotlib.rcParams.update({"text.parse_math": False, "font.size": 8, "svg.hashsalt": "aquagis"})
 
 
-def _axes(x: str, y: str, height: float = 2.7, left: float = 0.09) -> Any:
+def _axes(x: str, y: str, height: float = 2.4, left: float = 0.10) -> Any:
     axes = Figure(figsize=(7.0, height)).add_axes(
-        (left, 0.48 / height, 0.70 - left, 1 - 0.56 / height)
+        (left, 0.48 / height, 0.73 - left, 1 - 0.56 / height)
     )
     axes.set(xlabel=x, ylabel=y)
     axes.grid(color="#dddddd", linewidth=0.4)
@@ -42,9 +42,14 @@ def _picture(axes: Any, caption: str) -> Picture:
 
 
 def population_chart(
-    years: Sequence[float], curves: Mapping[str, Sequence[float]], chosen: str, words: Words
+    years: Sequence[float],
+    curves: Mapping[str, Sequence[float]],
+    chosen: str,
+    axis: str,
+    words: Words,
 ) -> Picture:
-    axes = _axes(words("years-ahead"), words("h-people"), 2.3)
+    axes = _axes(axis, words("h-people"), 2.1)
+    axes.set_xticks(years, [f"{year:g}" for year in years])
     for (name, people), marker in zip(curves.items(), "osD^vP*X", strict=False):
         axes.plot(
             years,
@@ -127,4 +132,4 @@ def gantt_chart(bars: Sequence[tuple[str, float, float]], words: Words) -> Pictu
     )
     axes.set_yticks(range(len(bars)), [one_line(name)[:26] for name, *_ in bars])
     axes.invert_yaxis()
-    return _picture(axes, words("table-schedule"))
+    return _picture(axes, words("chart-gantt"))

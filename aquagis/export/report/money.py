@@ -1,14 +1,16 @@
-"""Quantities, budget, schedule and environment, with formulas that a reviewer can follow."""
+"""The budget, schedule and Leopold matrix as tables, with formulas that a reviewer can follow."""
 
 from collections.abc import Mapping, Sequence
 
 from aquagis.costs.budget import CHAPTERS, Budget, Line
 from aquagis.costs.leopold import Impact
-from aquagis.costs.schedule import Bar
+from aquagis.costs.schedule import LAG_DAYS, Bar
 from aquagis.export.report.blocks import FIRST_ROW, Block, Formula, Paragraph, Table, table_of
 from aquagis.language import Words, catalogue
 
 __all__ = ["budget_blocks", "chapter_name", "impact_blocks", "schedule_table"]
+
+_ACTIONS_BY_NAME = 6  # more columns than this are numbered, and named under the matrix
 
 
 def chapter_name(name: str, words: Words) -> str:
@@ -16,124 +18,128 @@ def chapter_name(name: str, words: Words) -> str:
 
 
 def _description(line: Line, words: Words) -> str:
-    key = next(
-        (
-            k
-            for k in (f"item-{line.item.code}", f"s-{line.item.code}")
-            if k in catalogue(words.language)["words"]
-        ),
-        None,
-    )
-    return " ".join(
-        filter(
-            None,
-            [line.price.description or (words(key) if key else line.item.code), line.item.size],
-        )
-    )
+    item, known = line.item, catalogue(words.language)["words"]
+    keys = [key for key in (f"item-{item.code}", f"s-{item.code}") if key in known]
+    name = line.price.description or (words(keys[0]) if keys else item.code)
+    if item.size in ("", name):
+        return name
+    is_diameter = item.chapter == "fittings" and item.code != "thrust-block"
+    return f"{name} Ø{item.size}" if is_diameter else f"{name}: {item.size}"
+
+
+def _next_row(table: Table) -> int:
+    return FIRST_ROW + len(table.rows)
 
 
 def budget_blocks(
-    budget: Budget, words: Words, sources: Mapping[tuple[str, str], str]
+    budget: Budget, words: Words, measured: Mapping[tuple[str, str], str]
 ) -> list[Block]:
-    """`sources` gives, by an item's code and size, the formula of its quantity."""
+    """`measured` gives, by an item's code and size, the formula of its quantity."""
+    currency = f" ({budget.currency})" if budget.currency else ""
     table = table_of(
         words,
         "budget",
         "number description unit quantity:2 unit_price:2 amount:2",
-        title=f"{words('table-budget')} {budget.currency}".strip(),
+        title=words("table-budget") + currency,
+        money=(3, 4, 5),
+        note=words("text-budget"),
     )
-    chapter_rows = []
-
-    def total(
-        text: str, formula: str, value: float, number: str = "", percent: float | None = None
-    ) -> str:
-        table.strong.add(len(table.rows))
-        table.rows.append(
-            [number, text, "%" * (percent is not None), percent, None, Formula(formula, value)]
-        )
-        return f"F{FIRST_ROW + len(table.rows) - 1}"
-
+    columns = "description unit quantity:4 unit_price:2 amount:2"
+    breakdowns = table_of(words, "breakdowns", columns, money=(3, 4))
+    chapter_cells = []
     for number, chapter in enumerate(budget.chapters, 1):
         lines = [line for line in budget.lines if line.item.chapter == chapter]
-        first = FIRST_ROW + len(table.rows) + 1
-        chapter_rows.append(
-            total(
-                chapter_name(chapter, words),
-                f"SUM(F{first}:F{first + len(lines) - 1})",
-                budget.of_chapter(chapter),
-                str(number),
-            )
-        )
+        row = _next_row(table)
+        amount = Formula(f"SUM(F{row + 1}:F{row + len(lines)})", budget.of_chapter(chapter))
+        chapter_cells.append(_add_total(table, str(number), chapter_name(chapter, words), amount))
         for n, line in enumerate(lines, 1):
-            item, source = line.item, sources.get((line.item.code, line.item.size))
-            priced = (
-                [words("unpriced"), None]
-                if line.amount is None
-                else [line.price.value, Formula("D#*E#", line.amount)]
-            )
-            table.rows.append(
-                [
-                    f"{number}.{n:02}",
-                    _description(line, words),
-                    item.unit,
-                    Formula(source, item.amount) if source else item.amount,
-                    *priced,
-                ]
-            )
-    rates = budget.settings
-    direct = total(words("direct-cost"), "+".join(chapter_rows) or "0", budget.direct)
-    overhead = total(
-        words("overhead"), f"{direct}*D#/100", budget.overhead, percent=rates.overhead_percent
-    )
-    profit = total(words("profit"), f"{direct}*D#/100", budget.profit, percent=rates.profit_percent)
-    subtotal = total(words("subtotal"), f"{direct}+{overhead}+{profit}", budget.subtotal)
-    tax = total(words("tax"), f"{subtotal}*D#/100", budget.tax, percent=rates.tax_percent)
-    total(words("total"), f"{subtotal}+{tax}", budget.total)
-    table.printed = range(len(table.rows))
-    blocks: list[Block] = [Paragraph(words("text-illustrative"), "bad")] * budget.illustrative + [
-        table
-    ]
+            item, name = line.item, _description(line, words)
+            formula = None if item.added else measured.get((item.code, item.size))
+            quantity = Formula(formula, item.amount) if formula else item.amount
+            costs = _price_and_amount(line, name, breakdowns, words)
+            table.rows.append([f"{number}.{n:02}", name, item.unit, quantity, *costs])
+    _add_totals(table, budget, chapter_cells, words)
+    table.printed, breakdowns.printed = range(len(table.rows)), range(len(breakdowns.rows))
+    blocks: list[Block] = []
+    if budget.illustrative:
+        blocks.append(Paragraph(words("text-illustrative"), "bad"))
     if budget.unpriced:
         blocks.append(Paragraph(words("text-unpriced", count=len(budget.unpriced)), "bad"))
-    parts = [
-        [
-            _description(line, words),
-            part.name,
-            part.unit,
-            part.quantity,
-            part.price,
-            Formula("D#*E#", part.quantity * part.price),
-        ]
-        for line in budget.lines
-        for part in line.price.parts
-    ]
-    return blocks + [
-        table_of(
-            words, "breakdowns", "description part unit quantity:4 unit_price:2 amount:2", parts
-        )
-    ] * bool(parts)
+    return [*blocks, table, breakdowns] if breakdowns.rows else [*blocks, table]
+
+
+def _price_and_amount(line: Line, name: str, breakdowns: Table, words: Words) -> list[object]:
+    """A price that has a breakdown adds it to `breakdowns`, and is taken from there."""
+    price, parts = line.price.value, line.price.parts
+    if price is None or line.amount is None:
+        return [words("unpriced"), None]
+    if not parts:
+        return [price, Formula("D#*E#", line.amount)]
+    row = _next_row(breakdowns)
+    total = Formula(f"ROUND(SUM(E{row + 1}:E{row + len(parts)}),2)", price)
+    breakdowns.strong.add(len(breakdowns.rows))
+    breakdowns.rows.append([name, line.item.unit, None, None, total])
+    for part in parts:
+        amount = Formula("C#*D#", part.quantity * part.price)
+        breakdowns.rows.append([part.name, part.unit, part.quantity, part.price, amount])
+    return [Formula(f"{{breakdowns}}!E{row}", price), Formula("D#*E#", line.amount)]
+
+
+def _add_total(
+    table: Table, number: str, text: str, amount: Formula, percent: float | None = None
+) -> str:
+    """Return the cell that holds the amount."""
+    cell = f"F{_next_row(table)}"
+    if percent is None:
+        table.strong.add(len(table.rows))
+    table.rows.append([number, text, "" if percent is None else "%", percent, None, amount])
+    return cell
+
+
+def _add_totals(table: Table, budget: Budget, chapter_cells: Sequence[str], words: Words) -> None:
+    def add(key: str, formula: str, value: float, percent: float | None = None) -> str:
+        return _add_total(table, "", words(key), Formula(formula, value), percent)
+
+    rates = budget.settings
+    direct = add("direct-cost", "+".join(chapter_cells) or "0", budget.direct)
+    overhead = add("overhead", f"{direct}*D#/100", budget.overhead, rates.overhead_percent)
+    profit = add("profit", f"{direct}*D#/100", budget.profit, rates.profit_percent)
+    subtotal = add("subtotal", f"{direct}+{overhead}+{profit}", budget.subtotal)
+    tax = add("tax", f"{subtotal}*D#/100", budget.tax, rates.tax_percent)
+    add("total", f"{subtotal}+{tax}", budget.total)
 
 
 def schedule_table(bars: Sequence[Bar], words: Words) -> Table:
-    return table_of(
-        words,
-        "schedule",
-        "task work_days:0 start_day:0 end_day:0",
-        [(chapter_name(b.name, words), b.work, b.start, b.end) for b in bars],
-    )
+    columns = "task work_days:-1 start_day:-1 end_day:-1 follows"
+    table = table_of(words, "schedule", columns, note=words("text-schedule"))
+    for bar in bars:
+        follows = [chapter_name(name, words) for name in bar.after]
+        follows += [
+            words("behind", name=chapter_name(name, words), days=LAG_DAYS) for name in bar.behind
+        ]
+        name = chapter_name(bar.name, words)
+        table.rows.append([name, bar.work, bar.start, bar.end, "; ".join(follows)])
+    return table
 
 
 def impact_blocks(impacts: Sequence[Impact], words: Words) -> list[Block]:
-    actions, factors = (
-        list(dict.fromkeys(getattr(impact, side) for impact in impacts))
-        for side in ("action", "factor")
-    )
-    matrix = Table(
-        "leopold",
-        words("table-leopold"),
-        [words("h-factor"), *actions, "Σ"],
-        [None, *[None] * len(actions), 0],
-    )
+    harmful = sorted((i for i in impacts if i.score < 0), key=lambda impact: impact.score)
+    rows = [(i.action, i.factor, i.score, i.mitigation or words("no-measure")) for i in harmful]
+    mitigation = table_of(words, "mitigation", "action factor score:0 mitigation", rows)
+    blocks: list[Block] = [Paragraph(words("text-leopold")), _matrix(impacts, words)]
+    return [*blocks, mitigation] if harmful else blocks
+
+
+def _matrix(impacts: Sequence[Impact], words: Words) -> Table:
+    actions = list(dict.fromkeys(impact.action for impact in impacts))
+    factors = list(dict.fromkeys(impact.factor for impact in impacts))
+    labels, key = actions, ""
+    if len(actions) > _ACTIONS_BY_NAME:
+        labels = [f"A{number}" for number in range(1, len(actions) + 1)]
+        key = "; ".join(f"{a}: {b}" for a, b in zip(labels, actions, strict=True)) + "."
+    headings = [words("h-factor"), *labels, "Σ"]
+    decimals = [None, *[0] * (len(actions) + 1)]
+    matrix = Table("leopold", words("table-leopold"), headings, decimals, note=key)
     for factor in factors:
         own = [impact for impact in impacts if impact.factor == factor]
         cells = [
@@ -141,17 +147,7 @@ def impact_blocks(impacts: Sequence[Impact], words: Words) -> list[Block]:
             for action in actions
         ]
         matrix.rows.append([factor, *cells, sum(impact.score for impact in own)])
-    sums = [
-        sum(impact.score for impact in impacts if impact.action == action) for action in actions
-    ]
+    sums = [sum(i.score for i in impacts if i.action == action) for action in actions]
     matrix.strong.add(len(factors))
     matrix.rows.append(["Σ", *sums, sum(sums)])
-    harmful = sorted(
-        (impact for impact in impacts if impact.score < 0), key=lambda impact: impact.score
-    )
-    rows = [(i.action, i.factor, i.score, i.mitigation or words("no-measure")) for i in harmful]
-    return [
-        Paragraph(words("text-leopold")),
-        matrix,
-        table_of(words, "mitigation", "action factor score:0 mitigation", rows),
-    ]
+    return matrix

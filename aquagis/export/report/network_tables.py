@@ -1,10 +1,13 @@
-"""The network's results, with live head losses, and the comparison of friction laws."""
+"""The network's results by line, node, pipe and service, with live head losses."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from aquagis.arrays import Array
 from aquagis.export.report.blocks import Block, Formula, Heading, Paragraph, Table, table_of
-from aquagis.hydraulics.comparison import Comparison
-from aquagis.hydraulics.corrected_c import corrected_c
+from aquagis.export.report.document import PRINTED_ROWS
 from aquagis.hydraulics.friction import (
     EPANET_GRAVITY,
     BySize,
@@ -12,194 +15,209 @@ from aquagis.hydraulics.friction import (
     Law,
     PowerLaw,
     friction_factor,
+    minor_resistance,
 )
 from aquagis.language import Words
-from aquagis.results.outcome import Analysis, Outcome
+from aquagis.results.outcome import Analysis, Dossier, Outcome
 from aquagis.units import LITRE, MILLIMETRE
 
-__all__ = ["comparison_blocks", "law_formula", "network_blocks"]
+__all__ = ["PIPE_COLUMNS", "network_chapter"]
+
+# Where other sheets find a pipe's data. F is its bore, G flow, H velocity, J its C or f,
+# K its minor-loss coefficient and L the factor on its length.
+PIPE_COLUMNS = {"product": "D", "length": "E", "new": "M"}
+_EXTREMES = 30  # rows printed for each extreme, where a table is too long to print whole
+_EXTREME_SERVICES = 6
+_PRINTED_CASES = 6
+_STILL = 1e-9  # m/s
 
 
-def law_formula(law: Law, words: Words) -> str:
+def network_chapter(outcome: Outcome, analysis: Analysis) -> list[Block]:
+    words, law, dossier = outcome.words, analysis.law, outcome.dossier
+    method = words("text-method", law=law.name.title(), formula=_law_formula(law, words))
+    blocks: list[Block] = [Heading(words("hydraulics")), Paragraph(method)]
+    if dossier:
+        blocks.append(Paragraph(_loading_text(dossier, words)))
+    if np.isfinite(analysis.epanet_difference):
+        blocks.append(Paragraph(words("text-epanet", difference=analysis.epanet_difference)))
+    if dossier:
+        blocks.append(_line_table(dossier, words))
+    blocks += [_node_table(outcome), _pipe_table(outcome, analysis)]
+    if outcome.features["devices"]:
+        columns = "id kind from_node to_node setting_m:2 flow_lps:3 loss_m:2"
+        blocks.append(devices := _layer_table(outcome, "devices", columns))
+        for row in devices.rows:
+            kind = row[1] if row[1] in ("pump", "chamber", "reducer") else "other"
+            row[1] = words(f"device-{kind}")
+            if kind == "pump":
+                devices.note = words("text-devices")
+    if services := outcome.features.get("services"):
+        printed = _extremes(_EXTREME_SERVICES, -services["press_m"], services["static_m"])
+        columns = "lot pipe length_m:2 ground_m:2 press_m:2 static_m:2"
+        note = words("text-extreme-pressures") if len(printed) < len(services) else ""
+        blocks.append(_layer_table(outcome, "services", columns, printed=printed, note=note))
+    if dossier and dossier.hydraulics.other_cases:
+        blocks += _case_tables(dossier, words)
+    return blocks
+
+
+def _law_formula(law: Law, words: Words) -> str:
     if isinstance(law, BySize):
-        return words(
-            "law-by-size", small=law_formula(law.small, words), large=law_formula(law.large, words)
-        )
+        small, large = _law_formula(law.small, words), _law_formula(law.large, words)
+        return words("law-by-size", small=small, large=large)
     if isinstance(law, PowerLaw):
-        wall = f"C^{law.flow_power:g} × " * law.uses_c
+        wall = f"C^{law.flow_power:g} × " if law.uses_c else ""
         return f"hf = {law.constant:.6g} × L × Q^{law.flow_power:g} / ({wall}D^{law.bore_power:g})"
     assert isinstance(law, DarcyWeisbach)
-    factor = (
-        "f = 0.25 / log(ε / 3.7D + 5.74 / Re^0.9)²"
-        if law.explicit
-        else "1 / √f = −2 log(ε / 3.7D + 2.51 / (Re √f))"
-    )
+    if law.explicit:
+        factor = "f = 0.25 / log(ε / 3.7D + 5.74 / Re^0.9)²"
+    else:
+        factor = "1 / √f = −2 log(ε / 3.7D + 2.51 / (Re √f))"
     return f"hf = f × (L / D) × v² / 2g;  {factor};  ν = {law.viscosity:.3e} m²/s"
 
 
+def _loading_text(dossier: Dossier, words: Words) -> str:
+    settings = dossier.settings
+    sentences = [words("text-loading")]
+    if settings.demand.simultaneous_k:
+        sentences.append(words("text-simultaneous", k=settings.demand.simultaneous_k))
+    if settings.hydraulics.length_factor != 1:
+        sentences.append(words("text-length-factor", factor=settings.hydraulics.length_factor))
+    if settings.hydraulics.minor_losses:
+        sentences.append(words("text-minor-losses"))
+    return " ".join(sentences)
+
+
+def _extremes(count: int, *measures: Array) -> list[int]:
+    """Return the rows that have the largest values of any of the measures."""
+    orders = (np.argsort(-measure, kind="stable")[:count].tolist() for measure in measures)
+    return sorted({row for order in orders for row in order})
+
+
+def _layer_table(outcome: Outcome, name: str, columns: str, **rest: Any) -> Table:
+    layer = outcome.features[name]
+    values = (layer[column.partition(":")[0]].tolist() for column in columns.split())
+    return table_of(outcome.words, name, columns, zip(*values, strict=True), **rest)
+
+
+def _line_table(dossier: Dossier, words: Words) -> Table:
+    system, flow = dossier.hydraulics.system, dossier.hydraulics.peak.solution.flow
+    lines: dict[tuple[str, str], list[int]] = {}
+    for n, pipe in enumerate(system.pipes):
+        lines.setdefault(("pumped" if pipe.pumped else pipe.role, pipe.line), []).append(n)
+    table = table_of(words, "lines", "line role length_m:2 greatest_flow:3 sizes")
+    for (role, name), members in lines.items():
+        pipes = [system.pipes[n] for n in members]
+        products = sorted({pipe.laid for pipe in pipes}, key=lambda p: (-p.nominal, p.size))
+        sizes = ", ".join(dict.fromkeys(product.size for product in products))
+        length, greatest = sum(pipe.length for pipe in pipes), np.abs(flow[members]).max() / LITRE
+        table.rows.append([name, words(f"carries-{role}"), length, greatest, sizes])
+    return table
+
+
+def _node_table(outcome: Outcome) -> Table:
+    nodes = outcome.features["nodes"]
+    columns = "id name zone ground_m:2 demand_lps:3 head_m:2 press_m:2 static_m:2"
+    table = _layer_table(outcome, "nodes", columns, hidden=() if any(nodes["name"]) else (1,))
+    if len(nodes) > PRINTED_ROWS:
+        is_structure = nodes["kind"] != "junction"
+        pressure = np.where(nodes["demand_lps"] > 0, nodes["press_m"], np.nan)
+        structures = np.flatnonzero(is_structure)[:_EXTREMES].tolist()
+        table.printed = sorted({*structures, *_extremes(_EXTREMES, -pressure, nodes["static_m"])})
+        table.note = outcome.words("text-extreme-pressures")
+    return table
+
+
 def _loss_formula(law: Law, bore: float) -> str:
-    """Columns: E length, F bore, G flow, H velocity, J C or f, K minor-loss K, L length factor."""
     if isinstance(law, BySize):
         law = law.small if bore <= law.limit + 1e-12 else law.large
     if isinstance(law, PowerLaw):
-        wall = f"/J#^{law.flow_power}" * law.uses_c
-        friction = f"{law.constant!r}*E#*L#*(ABS(G#)/1000)^{law.flow_power}{wall}/(F#/1000)^{law.bore_power}"
+        wall = f"/J#^{law.flow_power}" if law.uses_c else ""
+        flow, diameter = f"(ABS(G#)/1000)^{law.flow_power}", f"(F#/1000)^{law.bore_power}"
+        friction = f"{law.constant!r}*E#*L#*{flow}{wall}/{diameter}"
     else:
         assert isinstance(law, DarcyWeisbach)
         friction = f"J#*E#*L#/(F#/1000)*H#^2/(2*{law.gravity!r})"
     return f"SIGN(G#)*({friction}+K#*H#^2/(2*{EPANET_GRAVITY!r}))"
 
 
+def _pipe_results(analysis: Analysis, links: Array) -> tuple[Array, Array, Array]:
+    """Return the velocity, head loss, and C or f of some pipes."""
+    network, law = analysis.network, analysis.law
+    flow, bore = analysis.solution.flow[links], network.bore[links]
+    wall, roughness = network.c[links], network.roughness[links]
+    velocity = np.abs(flow) / (np.pi / 4 * bore**2)
+    friction = law.loss(flow, length=network.length[links], bore=bore, c=wall, roughness=roughness)
+    minor = np.sign(flow) * minor_resistance(network.minor[links], bore) * flow**2
+    if isinstance(law, DarcyWeisbach):
+        reynolds = np.maximum(velocity, _STILL) * bore / law.viscosity
+        factor = friction_factor(reynolds, roughness / bore, explicit=law.explicit)
+        wall = np.where(velocity > _STILL, factor, 0)
+    return velocity, friction + minor, wall
+
+
 def _pipe_table(outcome: Outcome, analysis: Analysis) -> Table:
-    network, law, words = analysis.network, analysis.law, outcome.words
-    darcy = isinstance(law, DarcyWeisbach)
-    columns = f"pipe from_node to_node product length_m:2 bore_mm:1 flow_lps:3 veloc_ms:2 loss_m:3 {'f:4' if darcy else 'c:0'} minor:2 length_factor:2 status"
-    table = table_of(words, "pipes", columns, hidden=(10, 11, 12))
-    for n, (_, row) in zip(
-        np.flatnonzero(network.is_pipe), outcome.layers["pipes"].rows(), strict=True
-    ):
-        flow, bore, wall = analysis.solution.flow[n], network.bore[n], network.c[n]
-        velocity = abs(flow) / (np.pi / 4 * bore**2)
-        if isinstance(law, DarcyWeisbach):
-            wall = friction_factor(
-                max(velocity, 1e-9) * bore / law.viscosity,
-                network.roughness[n] / bore,
-                explicit=law.explicit,
-            ) * (velocity > 1e-9)
-        loss = law.loss(
-            flow,
-            length=network.length[n],
-            bore=bore,
-            c=network.c[n],
-            roughness=network.roughness[n],
-        )
-        loss += np.sign(flow) * network.minor[n] * velocity**2 / (2 * EPANET_GRAVITY)
+    network, law, layer = analysis.network, analysis.law, outcome.features["pipes"]
+    links = np.flatnonzero(network.is_pipe)
+    velocity, loss, wall = _pipe_results(analysis, links)
+    columns = (
+        "pipe from_node to_node product length_m:2 bore_mm:1 flow_lps:3 veloc_ms:2 loss_m:3 "
+        f"{'f:4' if isinstance(law, DarcyWeisbach) else 'c:0'} minor:2 length_factor:2"
+    )
+    hidden = [11, 12] if network.minor[links].any() else [10, 11, 12]
+    dossier = outcome.dossier
+    table = table_of(outcome.words, "pipes", columns + (" new_pipe:0" if dossier else ""))
+    for n, (link, (_, row)) in enumerate(zip(links.tolist(), layer.rows(), strict=True)):
+        bore = float(network.bore[link])
+        pipe = dossier.hydraulics.system.pipes[n] if dossier else None
         product = " ".join(filter(None, [row["material"], f"Ø{row['size']}", row["class"]]))
-        live = [
-            Formula("ABS(G#)/1000/(PI()/4*(F#/1000)^2)", velocity),
-            Formula(_loss_formula(law, bore), float(loss)),
-        ]
-        factor = network.length[n] / row["length_m"]
         table.rows.append(
             [
-                row["id"],
-                row["from_node"],
-                row["to_node"],
-                product,
+                *(row[field] for field in ("id", "from_node", "to_node")),
+                pipe.laid.label if pipe else product,
                 row["length_m"],
                 bore / MILLIMETRE,
-                flow / LITRE,
-                *live,
-                float(wall),
-                network.minor[n],
-                factor,
-                row["status"],
+                analysis.solution.flow[link] / LITRE,
+                Formula("ABS(G#)/1000/(PI()/4*(F#/1000)^2)", float(velocity[n])),
+                Formula(_loss_formula(law, bore), float(loss[n])),
+                wall[n],
+                network.minor[link],
+                network.length[link] / row["length_m"] if row["length_m"] else 1,
+                *([int(not pipe.existing)] if pipe else []),
             ]
         )
+    table.hidden = hidden if any(layer["material"]) else [3, *hidden]
+    if len(links) > PRINTED_ROWS:
+        flow = analysis.solution.flow[links]
+        table.printed = _extremes(_EXTREMES, np.abs(flow), velocity, np.abs(loss))
+        table.note = outcome.words("text-extreme-pipes")
     return table
 
 
-def _layer_table(outcome: Outcome, name: str, columns: str, **rest: object) -> Table:
-    fields = [column.partition(":")[0] for column in columns.split()]
-    rows = ([row[field] for field in fields] for _, row in outcome.layers[name].rows())
-    return table_of(outcome.words, name, columns, rows, **rest)  # type: ignore[arg-type]
-
-
-def network_blocks(outcome: Outcome, analysis: Analysis) -> list[Block]:
-    words = outcome.words
-    blocks: list[Block] = [
-        Heading(words("hydraulics"), new_page=True),
-        Paragraph(
-            words("text-method", law=analysis.law.name, formula=law_formula(analysis.law, words))
-        ),
-        Paragraph(words("text-epanet", difference=analysis.epanet_difference)),
-        _layer_table(
-            outcome, "nodes", "id name zone ground_m:2 demand_lps:3 head_m:2 press_m:2 static_m:2"
-        ),
-        _pipe_table(outcome, analysis),
-    ]
-    if outcome.layers["devices"]:
-        blocks.append(
-            _layer_table(outcome, "devices", "id from_node to_node setting_m:2 flow_lps:3 loss_m:2")
-        )
-    if services := outcome.layers.get("services"):
-        extremes = {
-            *np.argsort(services["press_m"], kind="stable")[:6].tolist(),
-            *np.argsort(-services["static_m"], kind="stable")[:6].tolist(),
-        }
-        blocks.append(
-            _layer_table(
-                outcome,
-                "services",
-                "lot pipe length_m:2 ground_m:2 press_m:2 static_m:2",
-                printed=sorted(extremes),
-            )
-        )
-    return blocks
-
-
-def comparison_blocks(analysis: Analysis, comparison: Comparison, words: Words) -> list[Block]:
-    network, runs, design = analysis.network, comparison.runs, analysis.solution
-    labels = [words.spell(run.label) for run in runs]
-    summary = [
-        (
-            label,
-            np.nanmin(run.solution.head - design.head),
-            np.nanmax(run.solution.head - design.head),
-            run.margin,
-            words("met" if run.margin >= -0.005 else "not-met"),
-        )
-        for label, run in zip(labels, runs, strict=True)
-    ]
-    free = np.flatnonzero(~network.fixed)
-    pressures = np.column_stack([(run.solution.head - network.elevation)[free] for run in runs])
-    short = [labels[0], *(f"D-W {run.temperature:g} °C" for run in runs[1:])]
-    spread = np.argsort(-np.nan_to_num(np.ptp(pressures, axis=1)), kind="stable")[:15]
-    rows = [
-        [network.node_ids[n], *values] for n, values in zip(free, pressures.tolist(), strict=True)
-    ]
+def _case_tables(dossier: Dossier, words: Words) -> Sequence[Table]:
+    hydraulics = dossier.hydraulics
+    network, cases = hydraulics.model.network, (hydraulics.peak, *hydraulics.other_cases)
+    names = [words("case-peak"), *(_case_name(case.name, words) for case in cases[1:])]
+    pressures = np.column_stack([case.solution.head - network.elevation for case in cases])
+    served = np.where(hydraulics.model.consumption[:, None] > 0, pressures, np.nan)
+    lowest = table_of(words, "lowest-by-case", "scenario node press_m:2")
+    for name, column in zip(names, served.T, strict=True):
+        if np.isfinite(column).any():
+            lowest.rows.append([name, network.node_ids[np.nanargmin(column)], np.nanmin(column)])
     by_node = Table(
-        "laws-by-node",
-        words("table-laws-by-node"),
-        [words("h-node"), *short],
-        [None, *[2] * len(runs)],
-        rows,
-        printed=sorted(spread.tolist()),
+        "cases",
+        words("table-cases"),
+        [words("h-node"), *names],
+        [None, *[2] * len(cases)],
+        [[node, *row] for node, row in zip(network.node_ids, pressures.tolist(), strict=True)],
     )
-    velocity = network.velocity(design.flow)
-    pipes = np.flatnonzero(network.is_pipe & (velocity > 0.01))
-    darcy = comparison.reference.law
-    assert isinstance(darcy, DarcyWeisbach)
-    values = corrected_c(
-        network.bore[pipes],
-        velocity[pipes],
-        network.roughness[pipes],
-        darcy=darcy,
-        hazen=comparison.hazen,
-    )
-    corrected = zip(
-        [network.link_ids[n] for n in pipes],
-        network.bore[pipes] / MILLIMETRE,
-        velocity[pipes],
-        network.c[pipes],
-        *values.values(),
-        strict=True,
-    )
-    chief = np.argsort(
-        -np.abs(design.head[network.start] - design.head[network.end])[pipes], kind="stable"
-    )[:15]
-    return [
-        Heading(words("laws")),
-        Paragraph(words("text-laws")),
-        table_of(
-            words, "laws", "method lowest_change:2 highest_change:2 margin:2 verdict", summary
-        ),
-        by_node,
-        table_of(
-            words,
-            "corrected-c",
-            "pipe bore_mm:1 veloc_ms:2 c:0 liou:1 diskin:1 martinez-fernandez:1 exact:1",
-            corrected,
-            printed=sorted(chief.tolist()),
-        ),
-    ]
+    if len(cases) > _PRINTED_CASES:
+        by_node.printed = ()
+    elif len(by_node.rows) > 2 * _EXTREMES:
+        by_node.printed = _extremes(_EXTREMES // 3, *-served.T)
+    return [lowest, by_node]
+
+
+def _case_name(name: str, words: Words) -> str:
+    is_fire = name.startswith("fire N")
+    return words("case-fire", name=name.removeprefix("fire ")) if is_fire else name

@@ -1,52 +1,85 @@
 #let data = json("data.json")
 #let ink = rgb("#00306e")
+#let faint = gray.darken(45%)
 #set document(title: data.title, date: none)
-#set text(font: "DejaVu Sans", size: 9pt, lang: data.language, hyphenate: false)
+#set text(font: "DejaVu Sans", size: 8.5pt, lang: data.language, hyphenate: false)
 #set par(leading: 0.6em)
 #set page(
   paper: "a4",
   margin: (x: 17mm, y: 20mm),
-  header: context if counter(page).get().first() > 1 { text(7.5pt, fill: gray.darken(30%), data.title) },
-  footer: context text(7.5pt, fill: gray.darken(30%))[#data.footer #h(1fr) #counter(page).display("1 / 1", both: true)],
+  header: context if counter(page).get().first() > 1 { text(7.5pt, fill: faint, data.title) },
+  footer: context text(7.5pt, fill: faint)[
+    #data.footer #h(1fr) #counter(page).display("1 / 1", both: true)
+  ],
 )
 #set heading(numbering: "1.")
 #show heading: set text(12pt, fill: ink)
-#show heading: set block(above: 1.5em, below: 0.9em)
+#show heading: set block(above: 1.7em, below: 0.9em)
 #show figure.caption: set text(8pt)
 #show outline: set text(8pt)
 
-#let banner(colour, body) = block(width: 100%, inset: 7pt, fill: colour.lighten(88%), stroke: (left: 3pt + colour), strong(body))
+#let banner(colour, body) = block(
+  width: 100%,
+  inset: 7pt,
+  sticky: true,
+  fill: colour.lighten(88%),
+  stroke: (left: 3pt + colour),
+  strong(body),
+)
 
-#let sheet(item) = {
-  block(sticky: true, above: 1.3em, below: 0.6em, text(weight: "bold", item.text))
+// A heading may wrap between its words, and never inside a unit such as (L/s).
+#let whole-words(heading) = heading.split(" ").map(word => box(word)).join(" ")
+
+#let sheet(item) = block(breakable: item.breakable, above: 1.4em, below: 1.2em, {
+  if item.text != "" { block(sticky: true, below: 0.6em, text(9pt, strong(item.text))) }
   set text(item.size * 1pt)
+  set table.cell(breakable: false)
+  // As a footer, a note is never left alone at the top of a page.
+  let note = if item.note == "" { () } else {
+    let body = text(7.5pt, fill: faint, item.note)
+    let across = (colspan: item.widths.len(), align: left, stroke: (bottom: none))
+    (table.footer(repeat: false, table.cell(..across, inset: (x: 0pt, top: 5pt), body)),)
+  }
+  let rows = item.rows
+  for n in item.strong { rows.at(n) = rows.at(n).map(strong) }
   table(
     columns: item.widths.map(width => width * 1fr),
     align: item.right.map(numeric => (if numeric { right } else { left }) + horizon),
-    inset: (x: 3pt, y: 2.8pt),
-    stroke: (x, y) => (bottom: if y == 0 { 0.6pt + ink } else { 0.25pt + gray.lighten(40%) }),
+    // Text that follows a column of numbers stands off from it.
+    inset: item.right.enumerate().map(((n, numeric)) => (
+      left: if n > 0 and item.right.at(n - 1) and not numeric { 8pt } else { 3pt },
+      right: 3pt,
+      y: 2.8pt,
+    )),
+    stroke: (x: none, top: none, bottom: 0.25pt + gray.lighten(40%)),
     fill: (x, y) => if y == 0 { rgb("#dbe6f4") } else if y - 1 in item.strong { rgb("#f0f3f8") },
-    table.header(..item.headings),
-    ..item.rows.enumerate().map(((n, row)) => row.map(cell => table.cell(
-      breakable: false,
-      if n in item.strong and item.widths.len() > 5 { strong(cell) } else { cell },
-    ))).flatten(),
+    table.header(..item.headings.map(whole-words)),
+    ..rows.flatten(),
+    ..note,
   )
-}
+})
 
 #text(17pt, weight: "bold", fill: ink, data.title) \
-#text(11pt, data.subtitle)
+#text(10pt, data.subtitle)
 
-#for (n, item) in data.items.enumerate() {
+#for item in data.items {
   if item.kind == "heading" {
-    let first-break = data.items.position(other => other.kind == "heading" and other.page)
-    if n == first-break { v(1fr); outline(title: none) }
     if item.page { pagebreak(weak: true) }
     heading(item.text)
+  } else if item.kind == "contents" {
+    v(1fr)
+    block(breakable: false, outline(title: none))
   } else if item.kind == "table" {
     sheet(item)
-  } else if item.kind == "picture" {
-    figure(image(item.file, width: if item.tall { 94% } else { 100% }), caption: item.text)
+  } else if item.kind == "chart" {
+    figure(image(item.file, width: 100%), caption: item.text)
+  } else if item.kind == "map" {
+    // As wide as the page, or as tall as fits under a heading.
+    let picture = context {
+      let wide = image(item.file, width: 176mm)
+      if measure(wide).height > 232mm { image(item.file, height: 232mm) } else { wide }
+    }
+    figure(picture, caption: item.text)
   } else if item.kind == "good" {
     banner(rgb("#00703c"), item.text)
   } else if item.kind == "bad" {
@@ -54,8 +87,8 @@
   } else if item.kind == "item" {
     block(spacing: 0.7em, text(8pt, list(item.text)))
   } else if item.kind == "small" {
-    block(above: 0.6em, text(7.5pt, fill: gray.darken(50%), item.text))
+    block(above: 0.6em, text(7.5pt, fill: faint, item.text))
   } else {
-    block(sticky: true, item.text)
+    block(item.text)
   }
 }

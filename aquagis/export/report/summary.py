@@ -1,0 +1,87 @@
+"""The first page, and the chapter of rules and findings that backs its verdict."""
+
+from dataclasses import replace
+from itertools import zip_longest
+from textwrap import shorten
+
+from aquagis.export.report.blocks import Block, Heading, Paragraph, Table, table_of
+from aquagis.language import Words
+from aquagis.results.headlines import headlines
+from aquagis.results.outcome import Dossier, Outcome
+
+__all__ = ["checks_chapter", "summary_chapter"]
+
+_FINDINGS_SHOWN, _LETTERS_SHOWN = 5, 300  # more would push the contents off the first page
+_OF_THE_SURVEY = ("points", "triangles", "contour_m")
+
+
+def summary_chapter(outcome: Outcome) -> list[Block]:
+    words = outcome.words
+    serious = [finding for finding in outcome.findings if finding.severity != "note"]
+    blocks: list[Block] = [Heading(words("summary"))]
+    if outcome.analysis:
+        blocks.append(_verdict(outcome, len(serious)))
+    blocks.append(_main_figures(outcome))
+    if not outcome.analysis:  # the findings follow in full on the same page
+        return blocks
+    for finding in serious[:_FINDINGS_SHOWN]:
+        message = shorten(finding.message(words.language), _LETTERS_SHOWN, placeholder=" …")
+        blocks.append(Paragraph(f"{words(f'severity-{finding.severity}')}: {message}", "item"))
+    if len(serious) > _FINDINGS_SHOWN:
+        blocks.append(Paragraph(words("and-more", count=len(serious) - _FINDINGS_SHOWN), "item"))
+    if outcome.dossier and outcome.dossier.costing.budget.illustrative:
+        blocks.append(Paragraph(words("text-illustrative"), "item"))
+    return blocks
+
+
+def _verdict(outcome: Outcome, serious: int) -> Paragraph:
+    if errors := sum(finding.severity == "error" for finding in outcome.findings):
+        key = "verdict-bad" if outcome.dossier else "verdict-model-bad"
+        return Paragraph(outcome.words(key, count=errors), "bad")
+    key = "verdict-good" if outcome.dossier else "verdict-model"
+    return Paragraph(outcome.words(key, count=serious), "good")
+
+
+def _main_figures(outcome: Outcome) -> Table:
+    words = outcome.words
+    if not outcome.dossier:
+        names = [name.replace("\\", "/").rpartition("/")[2] for name in outcome.inputs]
+        rows = [(words("input-files"), words.spell(names)), *headlines(outcome)]
+        return table_of(words, "summary", "item value", rows)
+    from aquagis.export.report.basis import design_basis
+
+    totals = {key: value for key, value in outcome.totals.items() if key not in _OF_THE_SURVEY}
+    results = headlines(replace(outcome, totals=totals), with_demand=False)
+    costing = outcome.dossier.costing
+    if costing.bars:
+        results.append((words("working-days"), f"{max(bar.end for bar in costing.bars):g}"))
+    if costing.tariff:
+        results.append((words("q-tariff"), f"{costing.tariff['T']:.2f} {costing.budget.currency}"))
+    pairs = zip_longest(design_basis(outcome.dossier, words), results, fillvalue=("", ""))
+    headings = [words("basis"), "", words("results"), ""]
+    cells = [[*left, *right] for left, right in pairs]
+    return Table("summary", words("table-summary"), headings, [None] * 4, cells)
+
+
+def checks_chapter(outcome: Outcome) -> list[Block]:
+    words, language = outcome.words, outcome.language
+    tables = [_rules_table(outcome.dossier, words)] if outcome.dossier else []
+    if outcome.findings:
+        rows = [
+            (words(f"severity-{f.severity}"), f.code, f.message(language), f.remedy(language))
+            for f in outcome.findings
+        ]
+        columns = "severity code message remedy"
+        tables.append(table_of(words, "findings", columns, rows, hidden=(1,)))
+    return [Heading(words("checks")), *tables] if tables else []
+
+
+def _rules_table(dossier: Dossier, words: Words) -> Table:
+    table = table_of(words, "rules", "rule limit:2 worst:2 where verdict")
+    for number, verdict in enumerate(dossier.hydraulics.verdicts):
+        outcome = "met" if verdict.met else "not-met" if verdict.binding else "advisory"
+        rule = words(f"rule-{verdict.rule}")
+        table.rows.append([rule, verdict.limit, verdict.worst, verdict.where, words(outcome)])
+        if outcome == "not-met":
+            table.strong.add(number)
+    return table

@@ -1,0 +1,63 @@
+"""The calculations of the pumps and the civil works."""
+
+from aquagis.design.pumps import Pump
+from aquagis.export.report.blocks import Block, Formula, Heading, Paragraph, Table, table_of
+from aquagis.export.report.worksheets import titled, worksheet_table
+from aquagis.language import Words
+from aquagis.results.outcome import Dossier
+from aquagis.settings.design import Pumping
+from aquagis.units import GRAVITY, LITRE
+from aquagis.works.hydraulic_sheets import pump_sheet
+
+__all__ = ["works_chapter"]
+
+_PRINTED_OF_A_KIND = 3  # crossings take two pages each; the workbook has the rest
+
+
+def works_chapter(dossier: Dossier, words: Words) -> list[Block]:
+    pumps, sheets = dossier.hydraulics.pumps, dossier.works.sheets
+    blocks: list[Block] = []
+    for pump in pumps:
+        blocks += _pump_tables(pump, dossier.settings.pumping, words)
+    crossings = [sheet for sheet in sheets if sheet.kind == "crossing"]
+    crossings.sort(key=lambda sheet: (not sheet.failures, -sheet["S"]))
+    unprinted = [sheet.name for sheet in crossings[_PRINTED_OF_A_KIND:]]
+    for sheet in sheets:
+        if sheet.kind != "gauging":
+            blocks.append(table := worksheet_table(sheet, words))
+            if sheet.kind == "crossing" and sheet.name in unprinted:
+                table.printed = ()
+    if unprinted:
+        blocks.append(Paragraph(words("text-more-crossings", names=unprinted)))
+    if not blocks:
+        return []
+    heading = Heading(words("works" if pumps else "civil-works"))
+    return [heading, Paragraph(words("text-notation")), *blocks]
+
+
+def _pump_tables(pump: Pump, settings: Pumping, words: Words) -> list[Table]:
+    sheet = pump_sheet(
+        flow_lps=pump.flow / LITRE,
+        hours=pump.hours,
+        lift=pump.lift,
+        other_head=pump.head - pump.lift,
+        efficiency=settings.efficiency,
+        wave_speed=pump.wave_speed,
+        velocity=pump.surge * GRAVITY / pump.wave_speed,
+        npsh=None if pump.npsh is None else (pump.npsh, settings.npsh_required_m),
+    )
+    sheet.name = pump.line
+    economic = table_of(
+        words,
+        "economic",
+        "size veloc_ms:2 total_head:2 pipe_cost:0 energy_cost:0 amount:0",
+        title=titled(words("table-economic"), pump.line),
+        strong={pump.candidates.index(pump.chosen)},
+        money=(3, 4, 5),
+        note=words("text-economic", kwh=pump.yearly_kwh, rate=settings.discount_percent),
+    )
+    for size in pump.candidates:
+        costs = size.pipe_cost, size.energy_cost
+        total = Formula("D#+E#", sum(costs))
+        economic.rows.append([size.size, size.velocity, size.head, *costs, total])
+    return [worksheet_table(sheet, words), economic]

@@ -1,41 +1,54 @@
 """Pressure over the served area: head carried across from the network, less the real ground."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import contourpy
 import numpy as np
 import shapely
 from scipy.ndimage import binary_dilation
-from scipy.spatial import KDTree
 
-from aquagis.arrays import Array, expand
+from aquagis.arrays import Array
 from aquagis.results.layer import Layer, layer_of
+from aquagis.results.pressure_field import Pieces, areal, network_pieces
 from aquagis.terrain.contours import round_step
 from aquagis.terrain.grid import Grid, empty_grid
 
 __all__ = ["SCENARIOS", "Isobars", "compute_isobars"]
 
 SCENARIOS = ("peak", "static")
-_CELLS, _MOST_CELLS = 120_000, 4_000_000
-_NEAREST = 8
-_MOST_BANDS = 14
+_CELLS, _MOST_CELLS = 120_000, 4_000_000  # in the served area, and in the box round it
+_USUAL_INTERVAL = 5.0
+_MOST_BANDS, _MOST_ASKED = 16, 500
+_FEWEST_LINES = 2  # intervals that a zone must span, or it gets lines in between
+
+Traced = tuple[Any, str, str, float]  # shape, scenario, zone and pressure
 
 
 @dataclass(frozen=True, eq=False)
 class Isobars:
     interval: float
+    finer: dict[str, dict[str, float]]  # by scenario, the flat zones and their lines' interval
     grids: dict[str, Grid]
     layers: dict[str, Layer]  # isobars, bands and zones
 
 
 @dataclass(frozen=True, eq=False)
-class _Samples:
-    xy: Array
-    zone: Array
-    heads: Array  # a column for each scenario
+class _Field:
+    """The pressures of one zone and scenario, which run a little beyond its boundary."""
+
+    zone: str
+    scenario: str
+    region: Any
+    grid: Grid
+    inside: Array
+
+    @property
+    def served(self) -> Array:
+        values = self.grid.values[self.inside]
+        return np.asarray(values[np.isfinite(values)])
 
 
 def compute_isobars(
@@ -48,179 +61,129 @@ def compute_isobars(
 ) -> Isobars | None:
     """`reach` is how far beside a pipe counts as served; `known` is where there is ground."""
     pipes = layers["pipes"].placed
-    pipes = pipes.where(
-        (pipes["role"] == "network")
-        & (pipes["status"] != "closed")
-        & (shapely.length(pipes.shapes) > 0)
-    )
-    samples = _samples(layers, pipes, reach) if len(pipes) else None
-    if samples is None or not len(samples.xy):
+    in_service = (pipes["role"] == "network") & (pipes["status"] != "closed")
+    pipes = pipes.where(in_service & (shapely.length(pipes.shapes) > 0))
+    if not pipes:
         return None
-    served = [*pipes.shapes]
-    if "services" in layers:
-        lots = layers["lots"]
-        served += [
-            *lots.shapes[np.isin(lots["id"], layers["services"]["lot"])],
-            *layers["services"].shapes,
-        ]
-    area = shapely.union_all(
-        shapely.buffer(shapely.simplify(served, reach / 20), 2.5 * reach, quad_segs=3)
-    )
-    area = area.buffer(-1.5 * reach, quad_segs=3).intersection(known)
-    if not area.area:
+    pieces = network_pieces(layers, pipes, reach / 2)
+    area = _served_area(layers, pipes, reach).intersection(known)
+    if not len(pieces.middle) or not area.area:
         return None
     cell = round_step(math.sqrt(max(area.area / _CELLS, area.envelope.area / _MOST_CELLS)))
     west, south, east, north = area.bounds
-    grids = {
-        name: empty_grid((west - cell, south - cell, east + cell, north + cell), cell)
-        for name in SCENARIOS
-    }
-    regions = _regions(samples, area)
-    fields = {
-        zone: _field(grids["peak"], region, samples, zone, elevation)
-        for zone, region in regions.items()
-    }
-    for rows, columns, inside, values in fields.values():
-        for n, grid in enumerate(grids.values()):
-            grid.values[rows, columns][inside] = values[..., n][inside]
-    every = np.concatenate([grid.values[np.isfinite(grid.values)] for grid in grids.values()])
-    if not len(every):
+    bounds = (west - cell, south - cell, east + cell, north + cell)
+    grids = {scenario: empty_grid(bounds, cell) for scenario in SCENARIOS}
+    regions, fields = pieces.regions(area), list[_Field]()
+    for zone, region in regions.items():
+        fields += _fill(grids, zone, region, pieces.where(pieces.zone == zone), elevation)
+    fields = [field for field in fields if len(field.served)]
+    if not fields:
         return None
-    span = float(np.ptp(every))
-    step = 5.0 if 20 < span <= 5 * _MOST_BANDS + 10 else round_step(max(span / _MOST_BANDS, 0.5))
-    step = interval if interval and span / interval < 500 else step
-    return Isobars(step, grids, _traced(grids["peak"], fields, regions, step))
-
-
-def _samples(layers: dict[str, Layer], pipes: Layer, reach: float) -> _Samples:
-    nodes = layers["nodes"]
-    row = {name: n for n, name in enumerate(nodes["id"])}
-    heads = np.column_stack([nodes["head_m"], nodes["static_m"] + nodes["ground_m"]])
-    first, last = (heads[[row[name] for name in pipes[end]]] for end in ("from_node", "to_node"))
-    counts = np.ceil(shapely.length(pipes.shapes) / (reach / 2)).astype(int).clip(1, 500)
-    pipe, rank = expand(counts)
-    share = (rank + 0.5) / counts[pipe]
-    xy = shapely.get_coordinates(
-        shapely.line_interpolate_point(pipes.shapes[pipe], share, normalized=True)
-    )
-    samples = _Samples(xy, pipes["zone"][pipe], first[pipe] + (last - first)[pipe] * share[:, None])
-    if len(services := layers.get("services", ())):
-        assert isinstance(services, Layer)
-        zone = dict(zip(layers["pipes"]["id"], layers["pipes"]["zone"], strict=True))
-        at_meters = (
-            np.column_stack([services["press_m"], services["static_m"]])
-            + services["ground_m"][:, None]
-        )
-        samples = _Samples(
-            np.vstack([xy, shapely.get_coordinates(services.shapes)[1::2]]),
-            np.append(samples.zone, [zone[name] for name in services["pipe"]]),
-            np.vstack([samples.heads, at_meters]),
-        )
-    keep = np.unique(samples.xy.round(6), axis=0, return_index=True)[1]
-    keep = keep[np.isfinite(samples.heads[keep, 0])]
-    return replace(samples, xy=samples.xy[keep], zone=samples.zone[keep], heads=samples.heads[keep])
-
-
-def _regions(samples: _Samples, area: Any) -> dict[str, Any]:
-    """Give each spot to the zone of the nearest pipe or meter."""
-    zones = sorted(set(samples.zone), key=lambda name: (len(name), name))
-    if len(zones) == 1:
-        return {zones[0]: area}
-    cells = shapely.get_parts(
-        shapely.voronoi_polygons(shapely.multipoints(samples.xy), extend_to=area.envelope)
-    )
-    cells = shapely.make_valid(cells)
-    owner = samples.zone[
-        KDTree(samples.xy).query(shapely.get_coordinates(shapely.point_on_surface(cells)))[1]
-    ]
-    regions = {
-        zone: _areal(shapely.union_all(cells[owner == zone]).intersection(area)) for zone in zones
+    span = float(np.ptp(np.concatenate([field.served for field in fields])))
+    step = interval if interval and span / interval < _MOST_ASKED else _interval(span)
+    finer: dict[str, dict[str, float]] = {scenario: {} for scenario in SCENARIOS}
+    lines, bands = list[Traced](), list[Traced]()
+    for field in fields:
+        line_step = step
+        if not interval and step > 1 and np.ptp(field.served) < _FEWEST_LINES * step:
+            line_step = finer[field.scenario][field.zone] = max(1.0, step / 5)
+        lines += _lines(field, line_step)
+        bands += _bands(field, step)
+    traced = {
+        "zones": layer_of("MultiPolygon", list(regions.values()), {"zone": (str, list(regions))}),
+        "bands": _layer("MultiPolygon", bands, from_m=0, to_m=step),
+        "isobars": _layer("LineString", lines, press_m=0),
     }
-    return {zone: region for zone, region in regions.items() if region.area}
+    return Isobars(step, finer, grids, traced)
 
 
-def _areal(shape: Any) -> Any:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+def _served_area(layers: dict[str, Layer], pipes: Layer, reach: float) -> Any:
+    """Return a margin round the pipes and the served lots, with the narrow gaps closed."""
+    served = [*pipes.shapes]
+    if services := layers.get("services"):
+        lots = layers["lots"]
+        served += [*lots.shapes[np.isin(lots["id"], services["lot"])], *services.shapes]
+    grown = shapely.buffer(shapely.simplify(served, reach / 20), 2.5 * reach, quad_segs=3)
+    return shapely.union_all(grown).buffer(-1.5 * reach, quad_segs=3)
 
 
-_Field = tuple[slice, slice, Array, Array]
+def _interval(span: float) -> float:
+    if 4 * _USUAL_INTERVAL < span <= _MOST_BANDS * _USUAL_INTERVAL:
+        return _USUAL_INTERVAL
+    return round_step(max(span / _MOST_BANDS, 0.5))
 
 
-def _field(
-    grid: Grid, region: Any, samples: _Samples, zone: str, elevation: Callable[[Array], Array]
-) -> _Field:
-    """Return a window of the grid, its cells in the region, and pressures there and just beyond."""
-    west, south, east, north = region.bounds
-    rows = slice(
-        max(0, int((grid.north - north) / grid.cell) - 2), int((grid.north - south) / grid.cell) + 3
-    )
-    columns = slice(
-        max(0, int((west - grid.west) / grid.cell) - 2), int((east - grid.west) / grid.cell) + 3
-    )
-    x, y = np.meshgrid(grid.eastings[columns], grid.northings[rows])
+def _fill(
+    grids: dict[str, Grid],
+    zone: str,
+    region: Any,
+    pieces: Pieces,
+    elevation: Callable[[Array], Array],
+) -> list[_Field]:
+    """Write one zone's pressures into the grids, and return them apart, to be traced alone."""
+    whole, (west, south, east, north) = grids["peak"], region.bounds
+    cell = whole.cell
+    top, left = (max(0, int(gap / cell) - 2) for gap in (whole.north - north, west - whole.west))
+    rows = slice(top, int((whole.north - south) / cell) + 3)
+    columns = slice(left, int((east - whole.west) / cell) + 3)
+    x, y = np.meshgrid(whole.eastings[columns], whole.northings[rows])
     shapely.prepare(region)
     inside = shapely.contains_xy(region, x, y)
     near = binary_dilation(inside, np.ones((3, 3)), iterations=2)
-    xy, own = np.column_stack([x[near], y[near]]), samples.zone == zone
-    distance, index = KDTree(samples.xy[own]).query(
-        xy, list(range(1, min(_NEAREST, own.sum()) + 1))
+    xy = np.column_stack([x[near], y[near]])
+    if not len(xy):
+        return []
+    pressures = pieces.heads_at(xy) - elevation(xy)[:, None]
+    fields = []
+    for (scenario, grid), pressure in zip(grids.items(), pressures.T, strict=True):
+        values = np.full(x.shape, np.nan)
+        values[near] = pressure
+        grid.values[rows, columns][inside] = values[inside]
+        corner = {"west": whole.west + left * cell, "north": whole.north - top * cell}
+        own = Grid(values=values, cell=cell, **corner)
+        fields.append(_Field(zone, scenario, region, own, inside))
+    return fields
+
+
+def _tracer(grid: Grid) -> Any:
+    values = np.ma.masked_invalid(grid.values[::-1])
+    return contourpy.contour_generator(
+        grid.eastings, grid.northings[::-1], values, fill_type="OuterOffset"
     )
-    weight = 1 / (distance + 0.01 * grid.cell) ** 2
-    values = np.full((*x.shape, len(SCENARIOS)), np.nan)
-    heads = (samples.heads[own][index] * weight[..., None]).sum(axis=1) / weight.sum(axis=1)[
-        :, None
-    ]
-    values[near] = heads - elevation(xy)[:, None]
-    return rows, columns, inside, values
 
 
-def _traced(
-    grid: Grid, fields: dict[str, _Field], regions: dict[str, Any], step: float
-) -> dict[str, Layer]:
-    lines: list[tuple[Any, str, str, float]] = []
-    bands: list[tuple[Any, str, str, float]] = []
-    for zone, (rows, columns, _, values) in fields.items():
-        for n, scenario in enumerate(SCENARIOS):
-            pressure = values[::-1, :, n]
-            if not np.isfinite(pressure).any() or min(pressure.shape) < 2:
-                continue
-            tracer = contourpy.contour_generator(
-                grid.eastings[columns],
-                grid.northings[rows][::-1],
-                np.ma.masked_invalid(pressure),
-                fill_type="OuterOffset",
-            )
-            for level in (
-                np.arange(math.floor(np.nanmin(pressure) / step), np.nanmax(pressure) / step) * step
-            ):
-                traced = shapely.MultiLineString(tracer.lines(level)).simplify(grid.cell / 20)
-                pieces = shapely.get_parts(traced.intersection(regions[zone]))
-                lines += [
-                    (piece, scenario, zone, level) for piece in pieces if piece.length > grid.cell
-                ]
-                filled = zip(*tracer.filled(level, level + step), strict=True)
-                rings = [np.split(xy, offsets[1:-1]) for xy, offsets in filled]
-                whole = shapely.MultiPolygon([(shell, holes) for shell, *holes in rings]).simplify(
-                    grid.cell / 20
-                )
-                band = _areal(
-                    shapely.make_valid(whole, method="structure").intersection(regions[zone])
-                )
-                bands += [(band, scenario, zone, level)] * (not band.is_empty)
+def _levels(grid: Grid, step: float) -> list[float]:
+    first, last = math.floor(np.nanmin(grid.values) / step), np.nanmax(grid.values) // step
+    return [round(n * step, 9) for n in range(first, int(last) + 1)]
 
-    def layer(kind: str, rows: list[tuple[Any, str, str, float]], **columns: float) -> Layer:
-        fields: dict[str, tuple[type, Any]] = {
-            "scenario": (str, [r[1] for r in rows]),
-            "zone": (str, [r[2] for r in rows]),
-        }
-        fields |= {name: (float, [r[3] + offset for r in rows]) for name, offset in columns.items()}
-        return layer_of(kind, [row[0] for row in rows], fields)
 
-    return {
-        "zones": layer_of(
-            "MultiPolygon", [_areal(r) for r in regions.values()], {"zone": (str, list(regions))}
-        ),
-        "bands": layer("MultiPolygon", bands, from_m=0, to_m=step),
-        "isobars": layer("LineString", lines, press_m=0),
+def _lines(field: _Field, step: float) -> Iterator[Traced]:
+    tracer, cell = _tracer(field.grid), field.grid.cell
+    for level in _levels(field.grid, step):
+        traced = shapely.MultiLineString(tracer.lines(level)).simplify(cell / 20)
+        for piece in shapely.get_parts(traced.intersection(field.region)):
+            if piece.length > cell:
+                yield piece, field.scenario, field.zone, level
+
+
+def _bands(field: _Field, step: float) -> Iterator[Traced]:
+    tracer = _tracer(field.grid)
+    for level in _levels(field.grid, step):
+        polygons = zip(*tracer.filled(level, level + step), strict=True)
+        rings = [np.split(xy, offsets[1:-1]) for xy, offsets in polygons]
+        whole = shapely.MultiPolygon([(shell, holes) for shell, *holes in rings])
+        whole = shapely.make_valid(whole.simplify(field.grid.cell / 20), method="structure")
+        band = areal(whole.intersection(field.region))
+        if not band.is_empty:
+            yield band, field.scenario, field.zone, level
+
+
+def _layer(kind: str, traced: list[Traced], **offsets: float) -> Layer:
+    """Each offset names a field, which holds the pressure plus that much."""
+    fields: dict[str, tuple[type, Any]] = {
+        "scenario": (str, [scenario for _, scenario, _, _ in traced]),
+        "zone": (str, [zone for _, _, zone, _ in traced]),
     }
+    for name, offset in offsets.items():
+        fields[name] = (float, [level + offset for *_, level in traced])
+    return layer_of(kind, [shape for shape, *_ in traced], fields)

@@ -1,22 +1,25 @@
 """Long sections: a line's ground, pipe and water levels by station."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from aquagis.arrays import Array
+from aquagis.design.fittings import Fitting
 from aquagis.design.stage import Hydraulics
 from aquagis.errors import InputError, Place, suggestion
 from aquagis.language import Phrase
-from aquagis.layout.system import Pipe
+from aquagis.layout.system import Pipe, System
 from aquagis.terrain.profile import Profile
 from aquagis.terrain.sections import Section
 from aquagis.units import LITRE
 
 __all__ = ["Flag", "LongSection", "Run", "long_sections"]
 
-_FLAGGED = ("air-valve", "wash-out", "reducing-valve", "gate-valve")
+_FLAGGED = ("air-valve", "wash-out", "reducing-valve", "gate-valve", "boundary-valve", "hydrant")
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Run:
 class Flag:
     station: float
     symbol: str
-    text: Phrase
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,159 +70,152 @@ def long_sections(
     hydraulics: Hydraulics, streets: Sequence[str], place: Place
 ) -> list[LongSection]:
     """Return every main and feeder, and the streets or networks asked for."""
-    pipes, groups = hydraulics.system.pipes, dict[tuple[str, str], list[int]]()
-    known = {
-        "all",
-        *(
-            name
-            for pipe in pipes
-            if pipe.role == "network"
-            for name in (pipe.street, pipe.line)
-            if name
-        ),
-    }
+    system, groups = hydraulics.system, defaultdict[tuple[str, str], list[int]](list)
+    network = [pipe for pipe in system.pipes if pipe.role == "network"]
+    known = {"all", *(pipe.street for pipe in network), *(pipe.line for pipe in network)} - {""}
     for name in streets:
         if name not in known:
             raise InputError("unknown-name", place, name=name, hint=suggestion(name, sorted(known)))
-    for n, pipe in enumerate(pipes):
+    for n, pipe in enumerate(system.pipes):
         if pipe.role != "network":
-            groups.setdefault(("pumped" if pipe.pumped else pipe.role, pipe.line), []).append(n)
+            groups["pumped" if pipe.pumped else pipe.role, pipe.line].append(n)
         elif {"all", pipe.street, pipe.line} & set(streets):
-            groups.setdefault(("street", pipe.street or pipe.line), []).append(n)
+            groups["street", pipe.street or pipe.line].append(n)
+    valves = defaultdict[int, list[Fitting]](list)
+    for fitting in hydraulics.fittings:
+        if fitting.kind in _FLAGGED:
+            valves[fitting.pipe].append(fitting)
     found = []
     for (role, name), members in groups.items():
-        chains = _chains(hydraulics, members)
+        chains = _chains(system, members)
         for number, chain in enumerate(chains, 1):
-            title = Phrase(
-                f"line-{role}", {"name": f"{name} ({number})" if len(chains) > 1 else name}
-            )
-            found.append(_section(hydraulics, title, chain, role == "street"))
+            numbered = f"{name} ({number})" if len(chains) > 1 else name
+            title = Phrase(f"line-{role}", {"name": numbered})
+            found.append(_section(hydraulics, title, chain, valves, is_street=role == "street"))
     return found
 
 
-def _chains(hydraulics: Hydraulics, members: list[int]) -> list[list[tuple[int, bool]]]:
-    """Join pipes end to end, through devices, each as (index, runs backwards)."""
-    system = hydraulics.system
+@dataclass(frozen=True, eq=False)
+class _Link:
+    """A pipe of a chain, turned to run with it."""
+
+    index: int
+    pipe: Pipe
+    backwards: bool
+    start: float
+
+    @property
+    def end(self) -> float:
+        return self.start + self.pipe.profile.length
+
+
+def _chains(system: System, members: list[int]) -> list[list[_Link]]:
+    """Join pipes end to end, through devices, going as straight as each junction allows."""
     spot = list(range(len(system.nodes)))
     for device in system.devices:
         spot[device.end] = spot[device.start]
-    at: dict[int, list[int]] = {}
+    unused = defaultdict[int, list[int]](list)
     for n in members:
-        for node in (system.pipes[n].start, system.pipes[n].end):
-            at.setdefault(spot[node], []).append(n)
-    left, chains = set(members), []
-    for node in sorted(at, key=lambda node: (len(at[node]) % 2 == 0, node)) * 2:
-        chain = []
-        while onward := [n for n in at[node] if n in left]:
-            pipe = system.pipes[onward[0]]
-            backwards = spot[pipe.start] != node
-            chain.append((onward[0], backwards))
-            left.remove(onward[0])
-            node = spot[pipe.start if backwards else pipe.end]
-        chains += [chain] * bool(chain)
+        unused[spot[system.pipes[n].start]].append(n)
+        unused[spot[system.pipes[n].end]].append(n)
+
+    def leaving(node: int, index: int, station: float) -> _Link:
+        pipe = system.pipes[index]
+        backwards = spot[pipe.start] != node
+        return _Link(index, pipe.reversed() if backwards else pipe, backwards, station)
+
+    def follow(node: int) -> list[_Link]:
+        chain: list[_Link] = []
+        while onward := [leaving(node, n, chain[-1].end if chain else 0.0) for n in unused[node]]:
+            link = max(onward, key=lambda it: _straightness(chain[-1], it) if chain else 0)
+            chain.append(link)
+            unused[node].remove(link.index)
+            node = spot[link.pipe.end]
+            unused[node].remove(link.index)
+        return chain
+
+    def priority(node: int) -> tuple[bool, bool]:
+        """Chains start at loose ends and, of those, where the water comes from."""
+        upstream = any(spot[system.pipes[n].start] == node for n in unused[node])
+        return len(unused[node]) % 2 == 0, not upstream
+
+    chains = []
+    for node in sorted(sorted(unused), key=priority):
+        while unused[node]:
+            chains.append(follow(node))
     return chains
 
 
-def _section(
-    hydraulics: Hydraulics, title: Phrase, chain: list[tuple[int, bool]], is_street: bool
-) -> LongSection:
-    system, solution = hydraulics.system, hydraulics.peak.solution
-    pipes = [system.pipes[n].reversed() if backwards else system.pipes[n] for n, backwards in chain]
-    offsets = np.cumsum([0, *(pipe.profile.length for pipe in pipes)]).tolist()
-    inverts = [hydraulics.inverts[n][:: -1 if backwards else 1] for n, backwards in chain]
-    counts = [len(pipe.profile.stations) for pipe in pipes]
-    first, last = (
-        np.repeat([getattr(pipe, end) for pipe in pipes], counts) for end in ("start", "end")
+def _straightness(arriving: _Link, leaving: _Link) -> float:
+    """Return the cosine of the turn from one pipe to the next."""
+    before, after = arriving.pipe.profile.alignment.xy, leaving.pipe.profile.alignment.xy
+    return math.cos(
+        np.angle((after[1] - after[0]) @ [1, 1j] / ((before[-1] - before[-2]) @ [1, 1j]))
     )
-    share = np.concatenate([pipe.share(pipe.profile.stations) for pipe in pipes])
-    runs: list[Run] = []
+
+
+def _section(
+    hydraulics: Hydraulics,
+    title: Phrase,
+    chain: list[_Link],
+    valves: Mapping[int, list[Fitting]],
+    *,
+    is_street: bool,
+) -> LongSection:
+    pipes = [link.pipe for link in chain]
+    inverts = [hydraulics.inverts[link.index][:: -1 if link.backwards else 1] for link in chain]
+    counts = [len(pipe.profile.stations) for pipe in pipes]
     flags: dict[tuple[float, str], Flag] = {}
-    for (n, backwards), pipe, start in zip(chain, pipes, offsets, strict=False):
-        run = Run(
-            start,
-            start + pipe.profile.length,
-            pipe.laid.label,
-            pipe.length,
-            abs(solution.flow[n]) / LITRE,
-        )
-        if (
-            runs
-            and runs[-1].product == run.product
-            and abs(runs[-1].flow_lps - run.flow_lps) < 1e-4
-        ):
-            before = runs.pop()
-            run = Run(before.start, run.end, run.product, before.length + run.length, run.flow_lps)
-        runs.append(run)
-        for flag in _flags(hydraulics, n, pipe, backwards, start, is_street):
+    for link in chain:
+        at_nodes = _node_flags(hydraulics.system, link, is_street)
+        for flag in (*at_nodes, *_pipe_flags(link, valves.get(link.index, []))):
             flags.setdefault((round(flag.station, 2), flag.symbol), flag)
-    head, static = solution.head, hydraulics.model.static
-    return LongSection(
+    line = LongSection(
         title,
         Profile.chained([pipe.profile for pipe in pipes]),
-        np.concatenate([inverts[0][:1], *(invert[1:] for invert in inverts)]),
-        np.concatenate(
-            [pipe.profile.stations + at for pipe, at in zip(pipes, offsets, strict=False)]
-        ),
-        first,
-        last,
-        share,
-        head[first] + (head[last] - head[first]) * share,
-        static[first] + (static[last] - static[first]) * share,
-        tuple(runs),
-        tuple(sorted(flags.values(), key=lambda flag: flag.station)),
+        invert=np.concatenate([inverts[0][:1], *(invert[1:] for invert in inverts)]),
+        stations=np.concatenate([link.pipe.profile.stations + link.start for link in chain]),
+        first=np.repeat([pipe.start for pipe in pipes], counts),
+        last=np.repeat([pipe.end for pipe in pipes], counts),
+        share=np.concatenate([pipe.share(pipe.profile.stations) for pipe in pipes]),
+        runs=_runs(chain, hydraulics.peak.solution.flow),
+        flags=tuple(sorted(flags.values(), key=lambda flag: flag.station)),
         is_street=is_street,
     )
+    head, static = hydraulics.peak.solution.head, hydraulics.model.static
+    return replace(line, head=line.along(head), static=line.along(static))
 
 
-def _flags(
-    hydraulics: Hydraulics, index: int, pipe: Pipe, backwards: bool, start: float, is_street: bool
-) -> list[Flag]:
-    system, run, flags = hydraulics.system, pipe.profile.length, []
-    for number, station in ((pipe.start, start), (pipe.end, start + run)):
-        node = system.nodes[number]
+def _runs(chain: list[_Link], flows: Array) -> tuple[Run, ...]:
+    runs: list[Run] = []
+    for link in chain:
+        product, flow = link.pipe.laid.label, abs(flows[link.index]) / LITRE
+        if runs and runs[-1].product == product and abs(runs[-1].flow_lps - flow) < 1e-4:
+            runs[-1] = replace(runs[-1], end=link.end, length=runs[-1].length + link.pipe.length)
+        else:
+            runs.append(Run(link.start, link.end, product, link.pipe.length, flow))
+    return tuple(runs)
+
+
+def _node_flags(system: System, link: _Link, is_street: bool) -> Iterator[Flag]:
+    for number, station in ((link.pipe.start, link.start), (link.pipe.end, link.end)):
+        node, branches = system.nodes[number], len(system.around[number])
         pump = next((d for d in system.devices if d.kind == "pump" and d.end == number), None)
+        # A pump's outlet and a tank's inlet stand for the structure beside them.
+        beside = pump.start if pump else node.feeds
+        structure = node if beside is None else system.nodes[beside]
+        if structure.kind != "junction":
+            yield Flag(station, structure.use, structure.name or structure.id)
+        elif branches > 2 or (is_street and branches == 1):
+            yield Flag(station, "node", node.id)
         if pump:
-            flags.append(
-                Flag(station, "pump", Phrase("flag", {"what": Phrase("s-pump"), "name": pump.id}))
-            )
-        node = (
-            system.nodes[pump.start]
-            if pump
-            else node
-            if node.feeds is None
-            else system.nodes[node.feeds]
-        )
-        if node.kind != "junction":
-            flags.append(
-                Flag(
-                    station,
-                    node.use,
-                    Phrase("flag", {"what": Phrase(f"s-{node.use}"), "name": node.name or node.id}),
-                )
-            )
-        elif len(system.around[number]) > 2 or (is_street and len(system.around[number]) == 1):
-            flags.append(
-                Flag(station, "node", Phrase("flag", {"what": Phrase("s-node"), "name": node.id}))
-            )
-    if pipe.crossing:
-        what = Phrase(f"s-{pipe.crossing}")
-        flags.append(
-            Flag(
-                start + run / 2,
-                pipe.crossing,
-                Phrase("flag", {"what": what, "name": f"L={run:.1f} m"}),
-            )
-        )
-    for fitting in hydraulics.fittings:
-        if fitting.pipe == index and fitting.kind in _FLAGGED[: 4 if is_street else 3]:
-            station = start + (run - fitting.station if backwards else fitting.station)
-            flags.append(
-                Flag(
-                    station,
-                    fitting.kind,
-                    Phrase(
-                        "flag", {"what": Phrase(f"s-{fitting.kind}"), "name": f"Ø{fitting.size}"}
-                    ),
-                )
-            )
-    return flags
+            yield Flag(station, "pump", pump.id)
+
+
+def _pipe_flags(link: _Link, valves: list[Fitting]) -> Iterator[Flag]:
+    if link.pipe.crossing:
+        span = f"L={link.pipe.profile.length:.1f} m"
+        yield Flag((link.start + link.end) / 2, link.pipe.crossing, span)
+    for valve in valves:
+        station = link.end - valve.station if link.backwards else link.start + valve.station
+        yield Flag(station, valve.kind, f"Ø{valve.size}")

@@ -1,11 +1,13 @@
 """Drawing primitives, independent of the file that they end up in."""
 
+import cmath
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from aquagis.arrays import XY, Array, Bounds, as_xy
 from aquagis.export.drawings.lettering import text_width, wrapped
@@ -27,6 +29,9 @@ __all__ = [
 
 TEXT = 2.5  # mm; the least that still reads when an A1 sheet is printed on A3
 _LEADING = 1.6
+_UNIT_BOX = np.array([-0.5j, 1 - 0.5j, 1 + 0.5j, 0.5j])
+_NARROWEST = 0.7
+_LONGEST_TEXT = 240  # characters; older CAD programs read no more than 255 in a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +58,13 @@ class Text:
     tag: str = ""  # in a block, the attribute that fills it
 
     @property
+    def width(self) -> float:
+        return text_width(self.text, self.height) * self.squeeze
+
+    @property
     def corners(self) -> Array:
-        width = text_width(self.text, self.height) * self.squeeze
-        x, y = (
-            np.array([0, 1, 1, 0]) * width - self.align * width,
-            np.array([-1, -1, 1, 1]) * self.height / 2,
-        )
-        turned = (x + 1j * y) * np.exp(1j * math.radians(self.angle)) + complex(*self.at)
+        box = (_UNIT_BOX.real - self.align) * self.width + 1j * _UNIT_BOX.imag * self.height
+        turned = box * cmath.rect(1, math.radians(self.angle)) + complex(*self.at)
         return np.column_stack([turned.real, turned.imag])
 
 
@@ -83,24 +88,28 @@ class Dimension:
     base: XY
     vertical: bool
     metres_per_unit: float
+    size: float = 1.0  # of its text and ticks
     layer: str = "GEN-COTA"
+
+    def _ends(self) -> Array:
+        ends, across = np.array([self.start, self.end]), int(not self.vertical)
+        ends[:, across] = self.base[across]
+        return ends
+
+    @property
+    def strokes(self) -> list[Array]:
+        """The line, its extension lines and its ticks, as CAD draws them."""
+        feet, ends = np.array([self.start, self.end]), self._ends()
+        outward, tick = self.size * np.sign(ends - feet), 0.8 * self.size
+        extensions = np.stack([feet + outward, ends + 1.2 * outward], axis=1)
+        return [ends, *extensions, *np.stack([ends - tick, ends + tick], axis=1)]
 
     @property
     def text(self) -> Text:
-        axis = int(self.vertical)
-        at = [0.0, 0.0]
-        at[axis], at[1 - axis] = (
-            (self.start[axis] + self.end[axis]) / 2,
-            self.base[1 - axis] + (-2.2 if axis else 2.2),
-        )
-        return Text(
-            self.layer,
-            as_xy(at),
-            f"{abs(self.end[axis] - self.start[axis]) * self.metres_per_unit:.2f}",
-            TEXT,
-            90 * axis,
-            0.5,
-        )
+        ends, above = self._ends(), np.array([-1, 0] if self.vertical else [0, 1])
+        at = as_xy(ends.mean(axis=0) + 2.2 * self.size * above)
+        metres = math.dist(*ends) * self.metres_per_unit
+        return Text(self.layer, at, f"{metres:.2f}", TEXT * self.size, 90 * self.vertical, 0.5)
 
 
 @dataclass(frozen=True)
@@ -144,10 +153,14 @@ def moved(item: Item, by: Similarity) -> Item:
                 texts=texts,
             )
         case Dimension():
-            ends = {name: point(getattr(item, name)) for name in ("start", "end", "base")}
-            return Dimension(
-                vertical=item.vertical, metres_per_unit=item.metres_per_unit / by.scale, **ends
-            )  # type: ignore[arg-type]
+            return replace(
+                item,
+                start=point(item.start),
+                end=point(item.end),
+                base=point(item.base),
+                metres_per_unit=item.metres_per_unit / by.scale,
+                size=item.size * by.scale,
+            )
         case Viewport():
             composed = Similarity(
                 item.to_paper.factor * by.factor, item.to_paper.shift * by.factor + by.shift
@@ -164,6 +177,15 @@ class Canvas:
     def line(self, layer: str, xy: Any, *, closed: bool = False, filled: bool = False) -> None:
         if len(xy) > 1:
             self.items.append(Line(layer, np.array(xy, dtype=float), closed or filled, filled))
+
+    def broken_line(self, layer: str, xy: Array) -> None:
+        """Draw a line with a gap wherever its height is unknown."""
+        for run in np.split(xy, np.flatnonzero(np.isnan(xy[:, 1]))):
+            self.line(layer, run[np.isfinite(run[:, 1])])
+
+    def lines(self, layer: str, shapes: Any) -> None:
+        for part in shapely.get_parts(shapes):
+            self.line(layer, shapely.get_coordinates(part))
 
     def box(
         self,
@@ -202,9 +224,11 @@ class Canvas:
         **look: Any,
     ) -> None:
         """Write one line; if it is wider than `room`, narrower and then smaller."""
+        if len(text) > _LONGEST_TEXT:
+            text = text[: _LONGEST_TEXT - 1] + "…"
         if text := one_line(text):
             share = min(1.0, room / max(text_width(text, height), 1e-9))
-            squeeze = max(share, 0.7)
+            squeeze = max(share, _NARROWEST)
             self.items.append(
                 Text(layer, as_xy(at), text, height * share / squeeze, squeeze=squeeze, **look)
             )
@@ -228,44 +252,5 @@ class Canvas:
         angle: float = 0.0,
         **attributes: str,
     ) -> None:
+        attributes = {tag: one_line(value) for tag, value in attributes.items()}
         self.items.append(Symbol(layer, as_xy(at), name, scale, angle, attributes))
-
-    def table(
-        self,
-        left: float,
-        top: float,
-        width: float,
-        rows: Sequence[Sequence[str]],
-        *,
-        title: str = "",
-        pitch: float = 5.0,
-    ) -> float:
-        """Draw a ruled table whose first row is its header, and return its bottom."""
-        if title:
-            self.text((left, top - 3), title.upper(), 3.5, room=width)
-            top -= 7.5
-        columns = list(zip(*rows, strict=True))
-        needs = np.array(
-            [
-                min(max(text_width(cell, TEXT) for cell in column), width / 1.6) + 3
-                for column in columns
-            ]
-        )
-        edges = left + np.append(0, np.cumsum(needs * width / needs.sum()))
-        bottom = top - pitch * len(rows)
-        for column, first, last in zip(columns, edges, edges[1:], strict=False):
-            numeric = all(
-                cell.replace(".", "").replace(",", "").lstrip("-+").isdigit() or not cell
-                for cell in column[1:]
-            )
-            for n, cell in enumerate(column):
-                at = (last - 1.2 if numeric else first + 1.2, top - pitch * (n + 0.5))
-                self.text(at, cell, align=float(numeric), room=last - first - 2.4)
-            self.line("GEN-GRILLA", [(first, top), (first, bottom)])
-        for n in range(1, len(rows)):
-            self.line(
-                "GEN-GRILLA" if n > 1 else "GEN-TEXTO",
-                [(left, top - pitch * n), (left + width, top - pitch * n)],
-            )
-        self.box("GEN-TEXTO", left, bottom, left + width, top)
-        return bottom

@@ -2,21 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+import shapely
 
-from aquagis.arrays import Bounds, as_xy
+from aquagis.arrays import Array, Bounds, as_xy
 from aquagis.export.drawings.canvas import TEXT, Canvas, Dimension, Line, moved
 from aquagis.export.drawings.lettering import wrapped
 from aquagis.export.drawings.sheet import Sheet
-from aquagis.export.drawings.tiling import Studio
+from aquagis.export.drawings.studio import Studio
 from aquagis.geometry.similarity import Similarity
 
 __all__ = ["Detail", "detail_sheets"]
 
-_CALLOUTS = 62.0  # mm beside the drawing
+_CALLOUTS = 64.0  # mm beside the drawing
 _DIMENSIONS = 17.0
+_TITLE = 20.0
+_LEAST_CELL = (270.0, 175.0)
+_LEADER_RISE = 7.0  # so that a leader is never taken for a level line of the drawing
+
+Side = Literal["left", "below", "above"]
+Texture = Literal["earth", "selected", "gravel"]
 
 
 class Detail(Canvas):
@@ -24,7 +31,8 @@ class Detail(Canvas):
         super().__init__()
         self.title = title
         self._callouts: list[tuple[Any, str]] = []
-        self._dimensions: list[tuple[Any, Any, str, int]] = []
+        self._dimensions: list[tuple[Any, Any, Side, int]] = []
+        self._textures: list[tuple[Any, Texture]] = []
 
     def concrete(self, *polygon: Any) -> None:
         self.line("DET-RELLENO", polygon, filled=True)
@@ -33,134 +41,132 @@ class Detail(Canvas):
     def slab(self, left: float, bottom: float, right: float, top: float) -> None:
         self.concrete((left, bottom), (right, bottom), (right, top), (left, top))
 
-    def basin(
-        self,
-        width: float,
-        height: float,
-        wall: float,
-        *,
-        floor: float | None = None,
-        lid: float = 0.0,
-    ) -> None:
-        """Draw an open box in section, its inner floor from (0, 0) to (width, 0)."""
-        low, out = -(floor or wall), width + wall
-        self.concrete(
-            (-wall, low),
-            (out, low),
-            (out, height),
-            (width, height),
-            (width, 0),
-            (0, 0),
-            (0, height),
-            (-wall, height),
-        )
-        if lid:
-            self.slab(-wall, height, out, height + lid)
+    def basin(self, width: float, height: float, wall: float, *, lid: float) -> None:
+        """Draw a covered box in section, its inner floor from (0, 0) to (width, 0)."""
+        outside = [(-wall, height), (-wall, -wall), (width + wall, -wall), (width + wall, height)]
+        self.concrete(*outside, (width, height), (width, 0), (0, 0), (0, height))
+        self.slab(-wall, height, width + wall, height + lid)
 
     def ring(self, width: float, length: float, wall: float) -> None:
         """Draw the walls of a box in plan."""
+        right, top = width + wall, length + wall
+        for strip in ((-wall, -wall, right, 0), (-wall, length, right, top)):
+            self.box("DET-RELLENO", *strip, filled=True)
+        for strip in ((-wall, 0, 0, length), (width, 0, right, length)):
+            self.box("DET-RELLENO", *strip, filled=True)
         self.box("DET-CONTORNO", 0, 0, width, length)
-        self.box("DET-CONTORNO", -wall, -wall, width + wall, length + wall)
+        self.box("DET-CONTORNO", -wall, -wall, right, top)
 
     def pipe(self, *xy: Any) -> None:
         self.line("PER-TUBERIA", xy)
 
     def ground(self, *xy: Any) -> None:
+        """Draw the surface, with the earth to the right of its direction."""
         self.line("PER-TERRENO", xy)
+        self._textures.append((shapely.LineString(xy), "earth"))
+
+    def fill(self, shape: Any, texture: Texture) -> None:
+        self._textures.append((shape, texture))
 
     def water(self, left: float, right: float, level: float) -> None:
         self.line("DET-AGUA", [(left, level), (right, level)])
 
     def valve(self, x: float, y: float, size: float = 0.08) -> None:
-        self.line(
-            "DET-CONTORNO",
-            np.array([(-1, -0.6), (1, 0.6), (1, -0.6), (-1, 0.6)]) * size + (x, y),
-            closed=True,
-        )
+        bow = np.array([(-1, -0.6), (1, 0.6), (1, -0.6), (-1, 0.6)])
+        self.line("DET-CONTORNO", bow * size + (x, y), closed=True)
 
     def call(self, at: Any, text: str) -> None:
         self._callouts.append((at, text))
 
-    def measure(self, start: Any, end: Any, side: str, tier: int = 0) -> None:
-        """Dimension two points, on the "left", "below" or "above" of the whole drawing."""
+    def measure(self, start: Any, end: Any, side: Side, tier: int = 0) -> None:
+        """Dimension two points, on one side of the whole drawing."""
         self._dimensions.append((start, end, side, tier))
 
     def place(self, sheet: Sheet, cell: Bounds) -> None:
         left, bottom, right, top = cell
         xy = np.vstack([item.xy for item in self.items if isinstance(item, Line)])
         low, high = xy.min(axis=0), xy.max(axis=0)
-        room = np.array(
-            [right - left - _CALLOUTS - _DIMENSIONS - 14, top - bottom - 2 * _DIMENSIONS - 26]
-        )
+        corner = np.array([left + _DIMENSIONS + 4, bottom + _DIMENSIONS + _TITLE])
+        room = np.array([right - _CALLOUTS - 14, top - _DIMENSIONS]) - corner
         scale = sheet.paper.fitting(high - low, room)
         per_metre = sheet.paper.per_metre(scale)
-        centre = complex(
-            left + _DIMENSIONS + 4 + room[0] / 2, bottom + _DIMENSIONS + 20 + room[1] / 2
-        )
-        to_paper = Similarity(per_metre, centre - per_metre * complex(*(low + high) / 2))
+        shift = corner + room / 2 - per_metre * (low + high) / 2
+        to_paper = Similarity(per_metre, complex(*shift))
+        for shape, texture in self._textures:
+            sheet.lines("DET-TRAMA", _hatched(shapely.transform(shape, to_paper), texture))
         sheet.items += [moved(item, to_paper) for item in self.items]
-        (x0, y0), (x1, y1) = to_paper(low), to_paper(high)
-        for start, end, side, tier in self._dimensions:
-            gap = 7 + 7 * tier
-            base = {
-                "left": (x0 - gap + 2, y0),
-                "below": (x0, y0 - gap),
-                "above": (x0, y1 + gap - 2),
-            }[side]
-            ends = (as_xy(to_paper(np.array(point, dtype=float))) for point in (start, end))
-            sheet.items.append(
-                Dimension(next(ends), next(ends), as_xy(base), side == "left", 1 / per_metre)
-            )
-        self._place_callouts(sheet, to_paper, x1 + 8, (bottom + 20, top - 4))
-        sheet.text(
-            ((left + right) / 2, bottom + 12),
-            self.title.upper(),
-            3.5,
-            align=0.5,
-            room=right - left - 8,
-        )
-        sheet.text(
-            ((left + right) / 2, bottom + 6), f"{sheet.words('scale')} 1:{scale:g}", align=0.5
-        )
+        self._place_dimensions(sheet, to_paper, to_paper(low), to_paper(high))
+        self._place_callouts(sheet, to_paper, to_paper(high)[0] + 12, bottom + _TITLE, top - 4)
+        middle, width = (left + right) / 2, right - left - 8
+        sheet.text((middle, bottom + 12), self.title.upper(), 4.0, align=0.5, room=width)
+        sheet.text((middle, bottom + 6), f"{sheet.words('scale')} 1:{scale:g}", align=0.5)
         sheet.box("GEN-GRILLA", *cell)
 
-    def _place_callouts(
-        self, sheet: Sheet, to_paper: Similarity, x: float, limits: tuple[float, float]
+    def _place_dimensions(
+        self, sheet: Sheet, to_paper: Similarity, low: Array, high: Array
     ) -> None:
-        notes = [
-            (to_paper(np.array(at, dtype=float)), wrapped(text, TEXT, _CALLOUTS - 2))
-            for at, text in self._callouts
-        ]
+        for start, end, side, tier in self._dimensions:
+            gap = 7 + 7 * tier
+            bases = {"left": low - (gap - 2, 0), "below": low - (0, gap), "above": high + gap - 2}
+            first, last = map(as_xy, to_paper(np.array([start, end], dtype=float)))
+            vertical, base = side == "left", as_xy(bases[side])
+            sheet.items.append(Dimension(first, last, base, vertical, 1 / to_paper.scale))
+
+    def _place_callouts(
+        self, sheet: Sheet, to_paper: Similarity, x: float, floor: float, ceiling: float
+    ) -> None:
+        """Stack them in the order of their points, each as near to its own as the others allow."""
+        notes = [(to_paper(np.array(at, dtype=float)), text) for at, text in self._callouts]
         notes.sort(key=lambda note: (-note[0][1], note[0][0]))
-        heights, tops, ceiling = [4.0 * len(lines) + 2.5 for _, lines in notes], [], limits[1]
+        heights = [4.0 * len(wrapped(text, TEXT, _CALLOUTS - 2)) + 2.5 for _, text in notes]
+        tops = []
         for (at, _), height in zip(notes, heights, strict=True):
-            tops.append(min(at[1] + 2, ceiling))
+            tops.append(min(at[1] + 2 + _LEADER_RISE, ceiling))
             ceiling = tops[-1] - height
-        floor = limits[0]
         for n in reversed(range(len(notes))):
             floor = tops[n] = max(tops[n], floor + heights[n])
-        for (at, lines), top in zip(notes, tops, strict=True):
-            sheet.line("GEN-TEXTO", [at, (x - 4, top - 2), (x - 1, top - 2)])
-            sheet.circle("GEN-TEXTO", at, 0.4, filled=True)
-            sheet.paragraph(x, top, _CALLOUTS - 2, " ".join(lines))
+        for (at, text), top in zip(notes, tops, strict=True):
+            knee = min(at[0] + max(abs(top - 2 - at[1]), 3), x - 3)
+            sheet.line("GEN-TEXTO", [at, (knee, top - 2), (x - 1, top - 2)])
+            sheet.circle("GEN-TEXTO", at, 0.5, filled=True)
+            sheet.paragraph(x, top, _CALLOUTS - 2, text)
+
+
+def _hatched(shape: Any, texture: Texture) -> Any:
+    """Return the strokes of a texture, at a size that suits the paper whatever the scale."""
+    if not shape.area:
+        shape = shape.buffer(-3, single_sided=True, join_style="mitre")
+    left, bottom, right, top = shape.bounds
+    if texture == "earth":
+        rise = top - bottom
+        strokes = [[(x, bottom), (x + rise, top)] for x in np.arange(left - rise, right, 3)]
+        return shapely.MultiLineString(strokes).intersection(shape)
+    pitch = 6.0 if texture == "gravel" else 4.0
+    x, y = np.meshgrid(np.arange(left, right, pitch), np.arange(bottom, top, pitch))
+    x[::2] += pitch / 2
+    inside = shapely.contains_xy(shape.buffer(-1.5), x, y)
+    x, y = x[inside], y[inside]
+    if texture == "gravel":
+        return shapely.boundary(shapely.buffer(shapely.points(x, y), 1.4, quad_segs=2))
+    return shapely.linestrings(np.stack([x - 0.6, y, x + 0.6, y], axis=1).reshape(-1, 2, 2))
 
 
 def detail_sheets(
     studio: Studio, series: str, title: str, details: Sequence[Detail]
 ) -> list[Sheet]:
+    """Share details evenly among the fewest sheets, in cells as large as their number allows."""
     left, bottom, right, top = studio.paper.area
-    across, down = max(1, int((right - left) // 270)), max(1, int((top - bottom) // 175))
-    down = (
-        min(down, math.ceil(len(details) / across)) if len(details) > 2 else min(down, len(details))
-    )
-    across = across if len(details) > down else 1
-    width, height, sheets = (right - left) / across, (top - bottom) / down, []
-    for n, detail in enumerate(details):
-        row, column = divmod(n % (across * down), across)
-        if row == column == 0:
-            sheets.append(studio.sheet(series, title))
-            sheets[-1].scale = studio.outcome.words("as-shown")
-            sheets[-1].notes.append(studio.outcome.words("note-metres"))
-        x, y = left + column * width, top - row * height
-        detail.place(sheets[-1], (x, y - height, x + width, y))
+    across = max(1, int((right - left) // _LEAST_CELL[0]))
+    down = max(1, int((top - bottom) // _LEAST_CELL[1]))
+    each = math.ceil(len(details) / math.ceil(len(details) / (across * down)))
+    across = math.ceil(each / down)
+    cells = studio.paper.cells((right - left) / across, (top - bottom) / math.ceil(each / across))
+    sheets = []
+    for first in range(0, len(details), each):
+        sheet = studio.sheet(series, title)
+        sheet.scale = studio.words("as-shown")
+        sheet.notes.append(studio.words("note-metres"))
+        for detail, cell in zip(details[first : first + each], cells, strict=False):
+            detail.place(sheet, cell)
+        sheets.append(sheet)
     return sheets

@@ -1,20 +1,26 @@
 """The drawing set as a DXF: model space, a layout per sheet, layers, blocks and dimensions."""
 
+import cmath
 import math
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import ezdxf
 import numpy as np
+from ezdxf.entities.lwpolyline import LWPolylinePoints
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
+from ezdxf.lldxf import const
+from ezdxf.lldxf.types import DXFTag
 
+from aquagis.arrays import Array
 from aquagis.export.drawings.canvas import TEXT, Dimension, Item, Line, Symbol, Text, Viewport
 from aquagis.export.drawings.lettering import CONDENSED
 from aquagis.export.drawings.pens import DASHES, PENS
-from aquagis.export.drawings.sheet import DrawingSet
+from aquagis.export.drawings.sheet import DrawingSet, Sheet
 from aquagis.export.drawings.symbols import symbol_items
-from aquagis.export.safe_text import one_line
 
 __all__ = ["write_dxf"]
 
@@ -24,88 +30,135 @@ _ALIGNMENTS = {
     0.5: TextEntityAlignment.MIDDLE_CENTER,
     1: TextEntityAlignment.MIDDLE_RIGHT,
 }
-_OFF_IN_MODEL = ("AP-ISOBARA-ESTATICA",)
 _HIDDEN_TAGS = ("ID", "SIZE")
+_DECIMALS = 4
+_PARAGRAPH_CODES = re.compile(r"[\\{}%^]")
+_DIMENSION_SIZES = {"dimtxt": TEXT, "dimtsz": 0.8, "dimexo": 1.0, "dimexe": 1.2, "dimgap": 0.9}
+_DIMENSION_LOOK = {
+    "dimtxsty": _STYLE,
+    "dimdec": 2,
+    "dimzin": 0,  # keep trailing zeros
+    "dimdsep": ord("."),
+    "dimtad": 1,  # text above the line, along it, and between the ticks
+    "dimtih": 0,
+    "dimtoh": 0,
+    "dimtix": 1,
+}
+
+
+def write_dxf(drawings: DrawingSet, path: Path) -> None:
+    # With no dates or random ids, the same input gives the same bytes.
+    before = ezdxf.options.write_fixed_meta_data_for_testing
+    ezdxf.options.write_fixed_meta_data_for_testing = True
+    try:
+        _Writer(drawings).document().saveas(path)
+    finally:
+        ezdxf.options.write_fixed_meta_data_for_testing = before
 
 
 def _literal(text: str) -> str:
     """Disarm the codes that CAD would act on in a single-line text."""
-    text = one_line(text).replace("^", "^ ")
-    text = text.replace("%", "%%%") if "%%" in text or "%<" in text else text
-    return text.replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+")[:2000]
+    text = text.replace("^", "^ ")
+    if "%%" in text or "%<" in text:
+        text = text.replace("%", "%%%")
+    return re.sub(r"(?i)\\(?=[UM]\+)", r"\\U+005C", text)
 
 
-def write_dxf(drawings: DrawingSet, path: Path) -> None:
-    fixed = ezdxf.options.write_fixed_meta_data_for_testing
-    ezdxf.options.write_fixed_meta_data_for_testing = (
-        True  # no dates or random ids: same input, same bytes
-    )
-    try:
-        _Writer(drawings).document().saveas(path)
-    finally:
-        ezdxf.options.write_fixed_meta_data_for_testing = fixed
+class _Vertices(LWPolylinePoints):
+    """Written in one piece. Tag by tag, contours take ten times as long."""
+
+    def __init__(self, xy: Array) -> None:
+        self.values = xy.round(_DECIMALS)
+
+    def dxftags(self) -> Iterator[DXFTag]:
+        pairs = [f"{x}\n 20\n{y}" for x, y in self.values.tolist()]
+        yield DXFTag(10, "\n 10\n".join(pairs))
 
 
 class _Writer:
     def __init__(self, drawings: DrawingSet) -> None:
         self.drawings = drawings
-        self.doc: Any = new("R2013", units=6)
-        self.doc.header["$PSLTSCALE"] = self.doc.header["$LWDISPLAY"] = self.doc.header[
-            "$MEASUREMENT"
-        ] = 1
+        self.doc: Any = new("R2013", units=ezdxf.units.M)
+        for variable in ("$PSLTSCALE", "$LWDISPLAY", "$MEASUREMENT"):
+            self.doc.header[variable] = 1
         self.doc.styles.add(_STYLE, font="arial.ttf", dxfattribs={"width": CONDENSED})
-        for name, pattern in DASHES.items():
-            self.doc.linetypes.add(
-                name, [sum(pattern), *(dash * (-1) ** n for n, dash in enumerate(pattern))]
-            )
-        for name, pen in PENS.items():
-            self.doc.layers.add(
-                name, color=pen.index, linetype=pen.dashes, lineweight=round(100 * pen.weight)
-            )
-        self.doc.layers.get("GEN-VENTANA").dxf.plot = 0
-        shrink = drawings.paper.shrink
-        sizes = {"dimtxt": TEXT, "dimtsz": 1.0, "dimexo": 1.0, "dimexe": 1.2, "dimgap": 0.9}
-        look = {
-            "dimtxsty": _STYLE,
-            "dimdec": 2,
-            "dimzin": 0,
-            "dimdsep": ord("."),
-            "dimtad": 1,
-            "dimtih": 0,
-            "dimtoh": 0,
-            "dimtix": 1,
-        }
-        self.doc.dimstyles.new(
-            _STYLE, dxfattribs={name: size * shrink for name, size in sizes.items()} | look
-        )
+        sizes = {name: size * drawings.paper.shrink for name, size in _DIMENSION_SIZES.items()}
+        self.doc.dimstyles.new(_STYLE, dxfattribs=sizes | _DIMENSION_LOOK)
+        self._add_layers()
         self._model_layers = {item.layer for item in drawings.model.items}
 
+    def _add_layers(self) -> None:
+        for name, pattern in DASHES.items():
+            signed = [dash if n % 2 == 0 else -dash for n, dash in enumerate(pattern)]
+            self.doc.linetypes.add(name, [sum(pattern), *signed])
+        for name, pen in PENS.items():
+            weight = round(100 * pen.weight)
+            self.doc.layers.add(name, color=pen.index, linetype=pen.dashes, lineweight=weight)
+        self.doc.layers.get("GEN-VENTANA").dxf.plot = 0
+        # A monochrome plot style turns indexed colours black, and leaves true colours alone.
+        self.doc.layers.get("DET-RELLENO").rgb = bytes.fromhex(PENS["DET-RELLENO"].colour[1:])
+
     def document(self) -> Any:
-        doc, drawings = self.doc, self.drawings
-        model = doc.modelspace()
-        for item in drawings.model.items:
-            self._add(model, item)
-        xy = np.vstack([item.xy for item in drawings.model.items if isinstance(item, Line)])
-        low, high = xy.min(axis=0), xy.max(axis=0)
-        model.dxf.extmin, model.dxf.extmax = (*low, 0), (*high, 0)
-        doc.set_modelspace_vport(
-            1.1 * max(high[1] - low[1], (high[0] - low[0]) / 1.6, 1), tuple((low + high) / 2)
-        )
-        for sheet in drawings.sheets:
-            layout = doc.layouts.new(sheet.code)
-            layout.page_setup(
-                drawings.paper.size,
-                margins=(0, 0, 0, 0),
-                units="mm",
-                name=f"ISO_full_bleed_{drawings.paper.name}",
-            )
-            for item in sheet.items:
-                self._add(layout, item)
+        doc = self.doc
+        self._fill_model()
+        for sheet in self.drawings.sheets:
+            self._add_layout(sheet)
         doc.layouts.delete("Layout1")
         # ezdxf registers these from a set, in an order that changes from run to run.
         doc.classes.add_required_classes(doc.dxfversion)
+        for kind in sorted(doc.entitydb.dxf_types_in_use()):
+            doc.classes.add_class(kind)
         doc.classes.classes = dict(sorted(doc.classes.classes.items()))
         return doc
+
+    def _fill_model(self) -> None:
+        model, items = self.doc.modelspace(), self.drawings.model.items
+        for item in items:
+            self._add(model, item)
+        xy = np.vstack([item.xy for item in items if isinstance(item, Line)])
+        low, high = xy.min(axis=0), xy.max(axis=0)
+        model.dxf.extmin, model.dxf.extmax = (*low, 0), (*high, 0)
+        width, height = high - low
+        self.doc.set_modelspace_vport(1.1 * max(height, width / 1.6, 1), tuple((low + high) / 2))
+
+    def _add_layout(self, sheet: Sheet) -> None:
+        paper, layout = self.drawings.paper, self.doc.layouts.new(sheet.code)
+        name = f"ISO_full_bleed_{paper.name}"
+        layout.page_setup(paper.size, margins=(0, 0, 0, 0), units="mm", name=name)
+        layout.draw_viewports_first(True)
+        for item in sheet.items:
+            self._add(layout, item)
+
+    def _add(self, space: Any, item: Item) -> None:
+        match item:
+            case Line(filled=True):
+                hatch = space.add_hatch(const.BYLAYER, dxfattribs={"layer": item.layer})
+                hatch.paths.add_polyline_path(item.xy.round(_DECIMALS).tolist())
+            case Line():
+                look = {"layer": item.layer, "elevation": item.elevation, "flags": int(item.closed)}
+                space.new_entity("LWPOLYLINE", look).lwpoints = _Vertices(item.xy)
+            # Only a paragraph can mask. Text that it would take for formatting goes unmasked.
+            case Text(masked=True) if not _PARAGRAPH_CODES.search(item.text):
+                self._masked_text(space, item)
+            case Text():
+                _letter(space.new_entity("TEXT", {}), item)
+            case Symbol():
+                self._insert(space, item)
+            case Dimension():
+                self._dimension(space, item)
+            case Viewport():
+                self._viewport(space, item)
+
+    def _masked_text(self, space: Any, item: Text) -> None:
+        look = {
+            "layer": item.layer,
+            "style": _STYLE,
+            "char_height": round(item.height, 6),
+            "rotation": round(item.angle % 360, _DECIMALS),
+            "insert": _rounded(item.at),
+            "attachment_point": const.MTEXT_MIDDLE_LEFT + int(2 * item.align),
+        }
+        space.add_mtext(item.text, dxfattribs=look).set_bg_color("canvas", scale=1.15)
 
     def _block(self, name: str) -> str:
         title = f"AP_{name.upper()}"
@@ -113,84 +166,41 @@ class _Writer:
             block = self.doc.blocks.new(title)
             for item in self.drawings.blocks.get(name) or symbol_items(name):
                 if isinstance(item, Text) and item.tag:
-                    self._letter(block.add_attdef(item.tag), item)
+                    _letter(block.add_attdef(item.tag), item)
                 else:
                     self._add(block, item)
-            for tag in _HIDDEN_TAGS if name not in self.drawings.blocks else ():
-                block.add_attdef(tag, dxfattribs={"flags": 1, "height": 1, "style": _STYLE})
+            if name not in self.drawings.blocks:
+                for tag in _HIDDEN_TAGS:
+                    block.add_attdef(tag, dxfattribs=_hidden("0", 1))
         return title
 
-    def _letter(self, entity: Any, text: Text) -> None:
-        look = {
-            "layer": text.layer,
-            "height": text.height,
-            "rotation": text.angle % 360,
-            "style": _STYLE,
-        }
-        entity.dxf.update(
-            look | {"text": _literal(text.text), "width": round(CONDENSED * text.squeeze, 4)}
-        )
-        entity.set_placement(text.at, align=_ALIGNMENTS[text.align])
+    def _insert(self, space: Any, item: Symbol) -> None:
+        at = _rounded(item.at)
+        look = {"layer": item.layer, "rotation": item.angle % 360}
+        look |= dict.fromkeys(("xscale", "yscale", "zscale"), item.scale)
+        insert = space.add_blockref(self._block(item.name), at, dxfattribs=look)
+        for tag, value in item.attributes.items():
+            insert.add_attrib(tag, _literal(value), at, dxfattribs=_hidden(item.layer, item.scale))
+        for shown in item.texts:
+            _letter(insert.add_attrib(shown.tag, ""), shown)
 
-    def _add(self, space: Any, item: Item) -> None:
-        on_layer = {"layer": item.layer}
-        match item:
-            case Line(filled=True):
-                space.add_hatch(256, dxfattribs=on_layer).paths.add_polyline_path(
-                    item.xy.round(4).tolist()
-                )
-            case Line():
-                line = space.add_lwpolyline(
-                    [], close=item.closed, dxfattribs=on_layer | {"elevation": item.elevation}
-                )
-                line.lwpoints.values = np.column_stack(
-                    [item.xy.round(4), np.zeros((len(item.xy), 3))]
-                )
-            case Text(
-                masked=True
-            ):  # only numbers and our own words are masked, so none holds a code
-                look = {"char_height": item.height, "style": _STYLE, "rotation": item.angle % 360}
-                text = space.add_mtext(item.text, dxfattribs=on_layer | look)
-                text.set_location(item.at, attachment_point=4 + int(2 * item.align)).set_bg_color(
-                    "canvas", scale=1.15
-                )
-            case Text():
-                self._letter(space.add_text(""), item)
-            case Symbol():
-                look = {"xscale": item.scale, "yscale": item.scale, "rotation": item.angle % 360}
-                insert = space.add_blockref(
-                    self._block(item.name), item.at, dxfattribs=on_layer | look
-                )
-                for tag, value in item.attributes.items():
-                    insert.add_attrib(
-                        tag,
-                        _literal(value),
-                        item.at,
-                        dxfattribs=on_layer | {"flags": 1, "height": item.scale, "style": _STYLE},
-                    )
-                for shown in item.texts:
-                    self._letter(insert.add_attrib(shown.tag, ""), shown)
-            case Dimension():
-                scale = {"dimlfac": item.metres_per_unit}
-                space.add_linear_dim(
-                    item.base,
-                    item.start,
-                    item.end,
-                    angle=90 * item.vertical,
-                    dimstyle=_STYLE,
-                    override=scale,
-                    dxfattribs=on_layer,
-                ).render()
-            case Viewport():
-                self._viewport(space, item)
+    def _dimension(self, space: Any, item: Dimension) -> None:
+        space.add_linear_dim(
+            item.base,
+            item.start,
+            item.end,
+            angle=90 * item.vertical,
+            dimstyle=_STYLE,
+            override={"dimlfac": item.metres_per_unit},
+            dxfattribs={"layer": item.layer},
+        ).render()
 
     def _viewport(self, layout: Any, view: Viewport) -> None:
         left, bottom, right, top = view.box
         centre = np.array([left + right, bottom + top]) / 2
         # The view's centre is given in display coordinates, which turn with the twist.
-        seen = complex(*view.to_paper.inverse()(centre)) * np.exp(
-            1j * math.radians(view.to_paper.degrees)
-        )
+        twist = cmath.rect(1, math.radians(view.to_paper.degrees))
+        seen = complex(*view.to_paper.inverse()(centre)) * twist
         viewport = layout.add_viewport(
             tuple(centre),
             (right - left, top - bottom),
@@ -199,5 +209,26 @@ class _Writer:
             dxfattribs={"layer": view.layer},
         )
         viewport.dxf.view_twist_angle = view.to_paper.degrees % 360
-        viewport.dxf.flags |= 16384  # locked, so that zooming does not change its scale
+        viewport.dxf.flags |= const.VSF_LOCK_ZOOM
         viewport.frozen_layers = sorted(self._model_layers - view.layers)
+
+
+def _rounded(at: tuple[float, float]) -> tuple[float, float]:
+    return round(at[0], _DECIMALS), round(at[1], _DECIMALS)
+
+
+def _hidden(layer: str, height: float) -> dict[str, Any]:
+    return {"layer": layer, "flags": const.ATTRIB_INVISIBLE, "height": height, "style": _STYLE}
+
+
+def _letter(entity: Any, text: Text) -> None:
+    look = {
+        "layer": text.layer,
+        "style": _STYLE,
+        "text": _literal(text.text),
+        "height": round(text.height, 6),
+        "rotation": round(text.angle % 360, _DECIMALS),
+        "width": round(CONDENSED * text.squeeze, _DECIMALS),
+    }
+    entity.dxf.update(look)
+    entity.set_placement(_rounded(text.at), align=_ALIGNMENTS[text.align])

@@ -1,73 +1,66 @@
 """The linework of model space, in metres at true coordinates."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
+from aquagis.arrays import Array
 from aquagis.export.drawings.canvas import Canvas, Line
 from aquagis.results.layer import Layer
 from aquagis.results.outcome import Outcome
 
-__all__ = ["PIPE_LAYERS", "draw_model"]
+__all__ = ["CONTOURS", "PIPES", "draw_model", "linework"]
 
-PIPE_LAYERS = {
+_PIPE_LAYERS = {
     "main": "AP-CONDUCCION",
     "feeder": "AP-ADUCCION",
     "network": "AP-RED",
     "existing": "AP-EXISTENTE",
 }
+PIPES = tuple(_PIPE_LAYERS.values())
+CONTOURS = ("TOP-CURVA-MENOR", "TOP-CURVA-MAESTRA", "TOP-LIMITE")
+_OUTLINES = {"surveyed": "TOP-LIMITE", "lots": "CAT-LOTE", "zones": "AP-ZONA"}
+_CONTOUR_TOLERANCE = 0.005
+_REVIEW_OFFSET = 1.5
 
 
-def _add(model: Canvas, layer: str, shapes: Any, elevations: Any = None) -> None:
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    for part, n in zip(parts, owner, strict=True):
-        xy = shapely.get_coordinates(part)
-        closed = len(xy) > 3 and bool((xy[0] == xy[-1]).all())
-        model.items.append(
-            Line(
-                layer,
-                xy[:-1] if closed else xy,
-                closed,
-                elevation=0 if elevations is None else elevations[n],
-            )
-        )
+def _flat(shapes: Array) -> Layer:
+    return Layer("LineString", shapes, {"elev_m": np.zeros(len(shapes))})
 
 
-def draw_model(outcome: Outcome) -> Canvas:
-    model = Canvas()
-    layers: dict[str, Layer] = outcome.layers
+def linework(outcome: Outcome) -> dict[str, Layer]:
+    """Return the lines of each CAD layer with their elevations, from the bottom to the top."""
+    layers, found = outcome.layers, dict[str, Layer]()
     if contours := layers.get("contours"):
-        for layer, chosen in (
-            ("TOP-CURVA-MENOR", ~contours["major"]),
-            ("TOP-CURVA-MAESTRA", contours["major"]),
-        ):
-            _add(
-                model,
-                layer,
-                shapely.simplify(contours.shapes[chosen], 0.005),
-                contours["elev_m"][chosen],
-            )
-    for name, layer in (("surveyed", "TOP-LIMITE"), ("lots", "CAT-LOTE"), ("zones", "AP-ZONA")):
-        if name in layers and (name != "zones" or len(layers[name]) > 1):
-            _add(model, layer, shapely.boundary(layers[name].shapes))
+        shapes = shapely.simplify(contours.shapes, _CONTOUR_TOLERANCE, preserve_topology=False)
+        contours = Layer(contours.kind, shapes, contours.fields)
+        found["TOP-CURVA-MENOR"] = contours.where(~contours["major"])
+        found["TOP-CURVA-MAESTRA"] = contours.where(contours["major"])
+    for name, layer in _OUTLINES.items():
+        if name in layers:
+            found[layer] = _flat(shapely.boundary(layers[name].shapes))
     if isobars := layers.get("isobars"):
-        for scenario, layer in (("peak", "AP-ISOBARA"), ("static", "AP-ISOBARA-ESTATICA")):
-            _add(model, layer, isobars.shapes[isobars["scenario"] == scenario])
+        found["AP-ISOBARA"] = _flat(isobars.shapes[isobars["scenario"] == "peak"])
     if services := layers.get("services"):
-        _add(model, "AP-CONEXION", services.shapes)
-    if "pipes" in layers:
-        pipes = layers["pipes"].placed
-        kinds = np.where(pipes["status"] == "existing", "existing", pipes["role"])
-        for kind, layer in PIPE_LAYERS.items():
-            _add(model, layer, pipes.shapes[kinds == kind])
-        if "review" in pipes.fields:
-            _add(
-                model,
-                "AP-REVISAR",
-                shapely.offset_curve(pipes.shapes[pipes["review"]], 1.2, join_style="mitre"),
-            )
-    else:
-        for line in outcome.lines:
-            model.line("AP-CONDUCCION", line.profile.alignment.xy)
+        found["AP-CONEXION"] = _flat(services.shapes)
+    if "pipes" not in layers:
+        axes = [shapely.LineString(line.profile.alignment.xy) for line in outcome.lines]
+        return found | {"GEN-EJE": _flat(np.array(axes, dtype=object))}
+    pipes = layers["pipes"].placed
+    kinds = np.where(pipes["status"] == "existing", "existing", pipes["role"])
+    found |= {layer: _flat(pipes.shapes[kinds == kind]) for kind, layer in _PIPE_LAYERS.items()}
+    if "review" in pipes.fields:
+        guessed = pipes.shapes[pipes["review"]]
+        found["AP-REVISAR"] = _flat(shapely.offset_curve(guessed, _REVIEW_OFFSET))
+    return found
+
+
+def draw_model(lines: dict[str, Layer]) -> Canvas:
+    model = Canvas()
+    for name, layer in lines.items():
+        parts, owner = shapely.get_parts(layer.shapes, return_index=True)
+        for part, elevation in zip(parts, layer["elev_m"][owner].tolist(), strict=True):
+            xy = shapely.get_coordinates(part)
+            closed = len(xy) > 3 and bool((xy[0] == xy[-1]).all())
+            if len(xy) > 1:
+                model.items.append(Line(name, xy[:-1] if closed else xy, closed, False, elevation))
     return model

@@ -1,126 +1,143 @@
 """An unscaled sketch of each node's fittings, turned as in plan, and the schedule of them all."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
 import shapely
 
+from aquagis.arrays import Array, Bounds
+from aquagis.export.drawings.canvas import TEXT
 from aquagis.export.drawings.labels import Placer
-from aquagis.export.drawings.sheet import Sheet
-from aquagis.export.drawings.tiling import Studio
+from aquagis.export.drawings.sheet import Sheet, Table
+from aquagis.export.drawings.studio import Studio
 
-__all__ = ["fitting_schedule", "node_sheets"]
+__all__ = ["node_sheets"]
 
-_WIDTH, _HEIGHT, _LEG = 76.0, 88.0, 17.0
-_ON_LEG = ("gate-valve", "boundary-valve", "reducing-valve", "float-valve", "check-valve")
-_AT_NODE = ("air-valve", "wash-out", "hydrant")
+_CELL = (76.0, 88.0)
+_LEG, _SYMBOL, _LIST = 20.0, 1.25, 22.0
+# How far out along its pipe each kind is drawn, in mm.
+_ON_LEG = {
+    "reducing-valve": 3.0,
+    "float-valve": 3.0,
+    "check-valve": 7.0,
+    "gate-valve": 15.5,
+    "boundary-valve": 15.5,
+}
+_SOCKET, _REDUCER, _ADAPTOR = 4.5, 8.0, 11.5
+_BRANCHING = ("air-valve", "wash-out", "hydrant")
 
-Leg = tuple[np.ndarray, dict[str, Any]]
-
-
-def fitting_schedule(studio: Studio) -> tuple[str, list[list[str]]]:
-    words, fittings = studio.outcome.words, studio.outcome.layers["fittings"]
-    counts = Counter(zip(fittings["kind"], fittings["size"], strict=True))
-    rows = [
-        [words(f"s-{kind}"), size, str(count)] for (kind, size), count in sorted(counts.items())
-    ]
-    return words("fitting-schedule"), [
-        [words(f"h-{key}") for key in ("kind", "size", "count")],
-        *rows,
-        [words("total"), "", str(len(fittings))],
-    ]
+Row = dict[str, Any]
+Leg = tuple[Array, Row]  # the direction in which a pipe leaves, and the pipe
 
 
 def node_sheets(studio: Studio) -> list[Sheet]:
-    layers, words = studio.outcome.layers, studio.outcome.words
-    at_node: dict[str, list[dict[str, Any]]] = {}
-    for _, row in layers["fittings"].rows():
-        at_node.setdefault(row["node"], []).append(row)
-    legs: dict[str, list[Leg]] = {}
-    for shape, row in layers["pipes"].rows():
-        xy = np.array(shape.coords)
-        for node, run in ((row["from_node"], xy[1] - xy[0]), (row["to_node"], xy[-2] - xy[-1])):
-            legs.setdefault(node, []).append((run / np.hypot(*run), row))
-    left, bottom, right, top = studio.paper.area
-    across, down = int((right - left) // _WIDTH), int((top - bottom) // _HEIGHT)
-    sheets = []
-    for n, node in enumerate(name for name in layers["nodes"]["id"] if name in at_node):
-        row_number, column = divmod(n % (across * down), across)
-        if row_number == column == 0:
+    layers, words, sheets = studio.outcome.layers, studio.words, list[Sheet]()
+    fittings = defaultdict[str, list[Row]](list)
+    for _, fitting in layers["fittings"].rows():
+        fittings[fitting["node"]].append(fitting)
+    legs = defaultdict[str, list[Leg]](list)
+    for shape, pipe in layers["pipes"].rows():
+        xy = shapely.get_coordinates(shape)
+        for node, run in ((pipe["from_node"], xy[1] - xy[0]), (pipe["to_node"], xy[-2] - xy[-1])):
+            legs[node].append((run / np.hypot(*run), pipe))
+    cells = studio.paper.cells(*_CELL)
+    nodes = [node for _, node in layers["nodes"].rows() if node["id"] in fittings]
+    for n, node in enumerate(nodes):
+        if n % len(cells) == 0:
             sheets.append(studio.sheet("DN", words("sheet-nodes")))
-            sheets[-1].symbol(
-                "north", (sheets[-1].left + 18, sheets[-1].cursor - 18), layer="GEN-TEXTO"
-            )
-            sheets[-1].cursor -= 38
-            sheets[-1].notes.append(words("note-diagrams", count=len(at_node.get("", ()))))
-        _sketch(
-            sheets[-1],
-            (left + column * _WIDTH, top - row_number * _HEIGHT),
-            node,
-            legs[node],
-            at_node[node],
-        )
+            sheets[-1].add_north()
+            sheets[-1].notes.append(words("note-diagrams", count=len(fittings[""])))
+        sketch = _Sketch(sheets[-1], cells[n % len(cells)], legs[node["id"]], fittings[node["id"]])
+        sketch.draw(node)
     if sheets:
-        sheets[0].tables.append(fitting_schedule(studio))
+        sheets[0].tables.append(_schedule(studio))
     return sheets
 
 
-def _sketch(
-    sheet: Sheet,
-    corner: tuple[float, float],
-    node: str,
-    legs: list[Leg],
-    fittings: list[dict[str, Any]],
-) -> None:
-    x, top = corner
-    sheet.box("GEN-TEXTO", x, top - _HEIGHT, x + _WIDTH, top)
-    sheet.text((x + 2, top - 4), node, 3.5)
-    centre, placer = (
-        np.array([x + _WIDTH / 2, top - 33]),
-        Placer(sheet, (x, top - 61, x + _WIDTH, top - 6)),
-    )
-    ways = {row["id"]: way for way, row in legs}
+def _schedule(studio: Studio) -> Table:
+    words, fittings = studio.words, studio.outcome.layers["fittings"]
+    counts = Counter(zip(fittings["kind"], fittings["size"], strict=True))
+    rows = sorted([words(f"s-{kind}"), size, str(n)] for (kind, size), n in counts.items())
+    header = [words(f"h-{column}") for column in ("kind", "size", "count")]
+    return words("fitting-schedule"), [header, *rows, [words("total"), "", str(len(fittings))]]
 
-    def put(name: str, at: np.ndarray, way: np.ndarray) -> None:
-        placer.symbol(name, at, angle=math.degrees(math.atan2(way[1], way[0])))
-        sheet.legend.setdefault(name, f"s-{name}")
 
-    reduced = {row["size"].split(" x ")[-1] for row in fittings if row["kind"] == "reducer"}
-    jointed = any(row["kind"].startswith(("tee", "cross", "bend")) for row in fittings)
-    for way, row in legs:
-        sheet.line("AP-RED", [centre, centre + _LEG * way])
-        placer.keep_off(shapely.LineString([centre, centre + _LEG * way]))
-        if jointed:  # the socket of a tee, cross or bend
-            sheet.line(
-                "AP-ACCESORIO",
-                centre + 3.5 * way + 1.7 * np.array([[-way[1], way[0]], [way[1], -way[0]]]),
-            )
-        if row["size"] in reduced:
-            put("reducer", centre + 7 * way, way)
-    away = -np.sum(list(ways.values()), axis=0)
-    away = away / np.hypot(*away) if np.hypot(*away) > 0.05 else legs[0][0][::-1] * [1, -1]
-    for row in fittings:
-        way = ways.get(row["pipe"], legs[0][0])
-        if row["kind"] in _ON_LEG:
-            put(
-                row["kind"],
-                centre + (12.5 if row["kind"].startswith(("gate", "boundary")) else 3) * way,
-                way,
-            )
-        elif row["kind"] in _AT_NODE:
-            put(row["kind"], centre + (5 * way if len(legs) == 1 else 0), np.array([1, 0]))
-        elif row["kind"] in ("cap", "thrust-block"):
-            put(row["kind"], centre + away * 3 * (row["kind"] != "cap"), away)
-    for way, row in legs:
-        placer.beside([f"Ø{row['size']}", row["id"]], centre + _LEG * way, "AP-TUBERIA-TEXTO")
-    counts = Counter((row["kind"], row["size"]) for row in fittings)
-    pitch = min(3.9, 25 / len(counts))
-    for n, ((kind, size), count) in enumerate(counts.items()):
-        sheet.text(
-            (x + 2, top - 63.5 - n * pitch),
-            f"{count} × {sheet.words(f's-{kind}')} {size}",
-            min(2.5, pitch / 1.4),
-            room=_WIDTH - 4,
-        )
+class _Sketch:
+    def __init__(self, sheet: Sheet, cell: Bounds, legs: list[Leg], fittings: list[Row]) -> None:
+        self.sheet, self.cell, self.legs, self.fittings = sheet, cell, legs, fittings
+        left, bottom, right, top = cell
+        self.centre = np.array([left + right, bottom + _LIST + top]) / 2
+        self.placer = Placer(sheet, (left, bottom + _LIST, right, top))
+
+    def draw(self, node: Row) -> None:
+        left, _, _, top = self.cell
+        self.sheet.box("GEN-TEXTO", *self.cell)
+        self.sheet.text((left + 2, top - 4), node["id"], 3.5)
+        self.placer.keep_clear_of(self.sheet.items[-1:])
+        self._draw_legs()
+        if node["kind"] != "junction":
+            self._put(node["use"] or node["kind"], self.centre, np.array([1, 0]))
+        self._draw_fittings()
+        for way, pipe in self.legs:
+            lines = [f"Ø{pipe['size']}", pipe["id"]]
+            self.placer.beside(lines, self.centre + _LEG * way, "AP-TUBERIA-TEXTO")
+        self._list_fittings()
+
+    def _put(self, name: str, at: Array, way: Array) -> None:
+        angle = math.degrees(math.atan2(way[1], way[0]))
+        self.placer.symbol(name, at, angle=angle, scale=_SYMBOL)
+        self.sheet.legend.setdefault(name, f"s-{name}")
+
+    def _draw_legs(self) -> None:
+        jointed = any(row["kind"].startswith(("tee", "cross", "bend")) for row in self.fittings)
+        kinds = {row["kind"] for row in self.fittings}
+        reduced = {r["size"].split(" x ")[-1] for r in self.fittings if r["kind"] == "reducer"}
+        # The node's fittings are made in the material of the pipe that they are listed under.
+        chief = next((p for _, p in self.legs if p["id"] == self.fittings[0]["pipe"]), None)
+        for row in self.fittings:
+            if row["kind"] == "adaptor":
+                chief = next((p for _, p in self.legs if p["id"] == row["pipe"]), chief)
+        for way, pipe in self.legs:
+            ends = [self.centre, self.centre + _LEG * way]
+            self.sheet.line("AP-RED", ends)
+            self.placer.keep_off(shapely.LineString(ends))
+            if jointed:
+                self._put("socket", self.centre + _SOCKET * way, way)
+            if pipe["size"] in reduced:
+                self._put("reducer", self.centre + _REDUCER * way, way)
+            if "adaptor" in kinds and chief and pipe["material"] != chief["material"]:
+                self._put("adaptor", self.centre + _ADAPTOR * way, way)
+
+    def _draw_fittings(self) -> None:
+        ways = {pipe["id"]: way for way, pipe in self.legs}
+        for fitting in self.fittings:
+            kind, way = fitting["kind"], ways.get(fitting["pipe"], self.legs[0][0])
+            if kind in _ON_LEG:
+                self._put(kind, self.centre + _ON_LEG[kind] * way, way)
+            elif kind in _BRANCHING:
+                foot = self.centre + (7 * way if len(self.legs) == 1 else 0)
+                head = foot + 9 * self._open_side(turned=len(self.legs) == 1)
+                self.sheet.line("AP-ACCESORIO", [foot, head + (foot - head) * 0.28])
+                self._put(kind, head, np.array([1, 0]))
+            elif kind == "cap":
+                self._put(kind, self.centre, -way)
+            elif kind == "thrust-block":
+                self._put(kind, self.centre + 3 * self._open_side(), self._open_side())
+
+    def _open_side(self, *, turned: bool = False) -> Array:
+        """Return the middle of the widest gap between legs: the side to which water thrusts."""
+        bearings = np.sort([math.atan2(way[1], way[0]) for way, _ in self.legs])
+        gaps = np.diff(bearings, append=bearings[0] + math.tau)
+        middle = (bearings + gaps / 2)[gaps.argmax()] + (math.pi / 2 if turned else 0)
+        return np.array([math.cos(middle), math.sin(middle)])
+
+    def _list_fittings(self) -> None:
+        left, bottom, right, _ = self.cell
+        counts = Counter((row["kind"], row["size"]) for row in self.fittings)
+        pitch = min(3.7, (_LIST - 1) / len(counts))
+        for n, ((kind, size), count) in enumerate(counts.items()):
+            at = left + 2, bottom + _LIST - (n + 0.5) * pitch
+            text = f"{count} × {self.sheet.words(f's-{kind}')} {size}"
+            self.sheet.text(at, text, min(TEXT, pitch / 1.3), room=right - left - 4)

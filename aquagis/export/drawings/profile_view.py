@@ -1,44 +1,37 @@
-"""One stretch of a long section: the grid with its stepped datum, the flags and the bands."""
+"""One stretch of a long section: the grid with its stepped datum, the lines and the flags."""
 
 import itertools
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import shapely
 
 from aquagis.arrays import Array, Bounds
-from aquagis.export.drawings.canvas import TEXT
-from aquagis.export.drawings.lettering import text_width
+from aquagis.export.drawings.lettering import fixed, titled
+from aquagis.export.drawings.profile_bands import Bands
 from aquagis.export.drawings.sheet import Sheet, scales_from
-from aquagis.results.lines import LongSection
+from aquagis.export.drawings.symbols import radius_of
+from aquagis.results.lines import Flag, LongSection
 from aquagis.terrain.alignment import station_label
 from aquagis.terrain.contours import round_step
 
-__all__ = ["BAND_HEADINGS", "ProfileView", "bands_height"]
+__all__ = ["INSET", "UNUSUAL_SCALES", "ProfileView"]
 
-BAND_HEADINGS = 44.0
-_PIPE_BANDS = {
-    "station": 21,
-    "ground": 17,
-    "invert": 17,
-    "cut": 12,
-    "head": 17,
-    "pressure": 15,
-    "static": 15,
-    "slope": 8,
-    "pipe": 11,
-}
-_GROUND_BANDS = {"station": 21, "ground": 17}
-_FLAG_ROOM, _COLUMN, _INSET = 44.0, 3.6, 12.0
+INSET = 12.0  # mm between the grid's sides and the ends of the line
+UNUSUAL_SCALES = (750, 1250)
+_FLAG_ROOM, _FLAG_PITCH, _FLAG_SCALE = 52.0, 9.0, 0.8
+_HEADROOM = 5.0  # mm over and under the lines
 _MOST_STEPS = 3
 
 
-def _bands(line: LongSection) -> dict[str, int]:
-    return _GROUND_BANDS if line.invert is None else _PIPE_BANDS
+@dataclass(frozen=True)
+class _Panel:
+    """A stretch that is drawn from one datum."""
 
-
-def bands_height(line: LongSection) -> float:
-    return sum(_bands(line).values())
+    start: float
+    end: float
+    datum: float
 
 
 class ProfileView:
@@ -51,269 +44,152 @@ class ProfileView:
         per_metre: float,
         step: float,
     ) -> None:
-        self.sheet, self.line, self.span, self.per_metre, self.step = (
-            sheet,
-            line,
-            span,
-            per_metre,
-            step,
-        )
-        self.left, self.bottom = box[:2]
-        self.top = box[3] - (_FLAG_ROOM if line.flags else 0)
-        self.right = self.x(span[1]) + _INSET
-        stations = line.profile.stations
-        self.curves = {"PER-TERRENO": (stations, line.profile.ground)}
+        self.sheet, self.line, self.span = sheet, line, span
+        self.per_metre, self.step = per_metre, step
+        self.left, self.bottom, self.right, top = box
+        self.top = top - _FLAG_ROOM if line.flags else top
+        self.curves = {"PER-TERRENO": (line.profile.stations, line.profile.ground)}
         if line.invert is not None:
-            self.curves |= {
-                "PER-TUBERIA": (stations, line.invert),
-                "PER-LGH": (line.stations, line.head),
-                "PER-ESTATICA": (line.stations, line.static),
-            }
+            self.curves["PER-TUBERIA"] = line.profile.stations, line.invert
+            self.curves["PER-LGH"] = line.stations, line.head
+            self.curves["PER-ESTATICA"] = line.stations, line.static
+        self.vertical_scale, stretches = self._choose_vertical_scale()
+        self.per_level = sheet.paper.per_metre(self.vertical_scale)
+        self.spacing = _level_spacing(self.per_level)
+        self.panels = [_Panel(*stretch, self._datum(*stretch)) for stretch in stretches]
 
-    def x(self, station: Array | float) -> Array:
-        return np.asarray(self.left + _INSET + np.subtract(station, self.span[0]) * self.per_metre)
+    def draw(self) -> None:
+        sheet, grid = self.sheet, (self.left, self.bottom, self.right, self.top)
+        bands = Bands(sheet, self.line, self.span, grid, self.x)
+        stations = bands.columns(self.step)
+        for x in self.x(stations):
+            sheet.line("GEN-GRILLA", [(x, self.bottom), (x, self.top)])
+        for panel in self.panels:
+            self._draw_panel(panel)
+        sheet.box("GEN-MEMBRETE", *grid)
+        sheet.legend |= {layer: f"s-{layer.lower()}" for layer in self.curves}
+        self._draw_flags()
+        bands.draw(stations)
+
+    def x(self, station: Any) -> Array:
+        return np.asarray(self.left + INSET + np.subtract(station, self.span[0]) * self.per_metre)
+
+    def _y(self, level: Any, panel: _Panel) -> Any:
+        return self.bottom + (level - panel.datum) * self.per_level
 
     def _between(self, layer: str, start: float, end: float) -> Array:
         stations, levels = self.curves[layer]
-        inner = (stations > start) & (stations < end)
+        inner = slice(np.searchsorted(stations, start, "right"), np.searchsorted(stations, end))
         first, last = np.interp([start + 1e-7, end - 1e-7], stations, levels)
-        return np.vstack(
-            [(start, first), np.column_stack([stations[inner], levels[inner]]), (end, last)]
-        )
+        points = np.column_stack([stations[inner], levels[inner]])
+        return np.vstack([(start, first), points, (end, last)])
 
     def _range(self, start: float, end: float) -> tuple[float, float]:
+        """Return the lowest and highest level; with no ground at all, an inverted range."""
         levels = np.concatenate([self._between(layer, start, end)[:, 1] for layer in self.curves])
         levels = levels[np.isfinite(levels)]
         return (levels.min(), levels.max()) if len(levels) else (math.inf, -math.inf)
 
-    def _panels(self, height: float) -> list[tuple[float, float]] | None:
-        """Cut the stretch where the lines would leave a grid so many metres high."""
-        marks = np.unique(
-            np.clip(self.line.profile.alignment.round_stations(self.step), *self.span)
-        )
-        panels, start = [], marks[0]
-        for here, there in itertools.pairwise(marks):
-            if np.diff(self._range(here, there)) > height:
-                return None
-            if np.diff(self._range(start, there)) > height:
-                panels.append((start, here))
-                start = here
-        return [*panels, (start, marks[-1])]
+    def _choose_vertical_scale(self) -> tuple[float, list[tuple[float, float]]]:
+        """Exaggerate tenfold at most, and step the datum before the scale gets too small."""
+        paper, alignment = self.sheet.paper, self.line.profile.alignment
+        marks = np.unique(np.clip(alignment.round_stations(self.step), *self.span)).tolist()
+        pieces = [
+            (start, end, *self._range(start, end)) for start, end in itertools.pairwise(marks)
+        ]
+        scales = scales_from(max(50, 100 / paper.shrink / self.per_metre))
+        while True:
+            scale = next(scales)
+            per_level = paper.per_metre(scale)
+            room = (self.top - self.bottom - 2 * _HEADROOM) / per_level - _level_spacing(per_level)
+            stretches = _stretches(pieces, room)
+            most = _MOST_STEPS if scale >= 500 else 1
+            if 0 < len(stretches) <= most and scale not in UNUSUAL_SCALES:
+                return scale, stretches
 
-    def draw(self) -> float:
-        """Draw everything, and return the vertical scale's denominator."""
-        paper, height = self.sheet.paper, self.top - self.bottom
-        # No more than tenfold exaggeration; a stepped datum before a scale too small to read.
-        for vertical in scales_from(max(50, 100 / paper.shrink / self.per_metre)):
-            per_level = paper.per_metre(vertical)
-            spacing = round_step(9 / per_level)
-            panels = self._panels((height - 8) / per_level - spacing)
-            if (
-                panels
-                and len(panels) <= (_MOST_STEPS if vertical >= 500 else 1)
-                and vertical not in (750, 1250)
-            ):
-                break
-        datums = []
-        for n, (start, end) in enumerate(panels):
-            low, high = self._range(start, end)
-            spare = (height / per_level - (high - low) - spacing) / 2 if low <= high else 0
-            datums.append(
-                math.floor((low - max(spare, 4 / per_level) if low <= high else 0) / spacing)
-                * spacing
-            )
-            edges = (
-                self.x(start) if n else self.left,
-                self.x(end) if n < len(panels) - 1 else self.right,
-            )
-            self._panel((start, end), edges, datums[-1], per_level, spacing, first=not n)
-        self.sheet.box("GEN-MEMBRETE", self.left, self.bottom, self.right, self.top)
-        self.sheet.legend |= {layer: f"s-{layer.lower()}" for layer in self.curves}
+    def _datum(self, start: float, end: float) -> float:
+        """Return the round level that brings the lines nearest to the middle of the grid."""
+        low, high = self._range(start, end)
+        if low > high:
+            return 0.0
+        spare = (self.top - self.bottom) / self.per_level - (high - low) - self.spacing
+        return math.floor((low - spare / 2) / self.spacing) * self.spacing
 
-        def y(station: float) -> float:
-            datum = datums[min(sum(station > end for _, end in panels), len(panels) - 1)]
-            return float(self.bottom + (self.line.profile.ground_at(station) - datum) * per_level)
-
-        self._flags(y)
-        self._value_bands()
-        return vertical
-
-    def _panel(
-        self,
-        span: tuple[float, float],
-        edges: tuple[Array | float, Array | float],
-        datum: float,
-        per_level: float,
-        spacing: float,
-        *,
-        first: bool,
-    ) -> None:
-        sheet = self.sheet
-        for n in range(1, int((self.top - self.bottom - 2) / per_level / spacing) + 1):
-            y = self.bottom + n * spacing * per_level
-            sheet.line("GEN-GRILLA", [(edges[0], y), (edges[1], y)])
-            label = f"{datum + n * spacing:g}"
+    def _draw_panel(self, panel: _Panel) -> None:
+        sheet, first = self.sheet, panel is self.panels[0]
+        left = self.left if first else float(self.x(panel.start))
+        right = self.right if panel is self.panels[-1] else float(self.x(panel.end))
+        decimals = max(0, -math.floor(math.log10(self.spacing)))
+        for n in range(1, int((self.top - self.bottom - 2) / self.per_level / self.spacing) + 1):
+            level = panel.datum + n * self.spacing
+            y = self._y(level, panel)
+            sheet.line("GEN-GRILLA", [(left, y), (right, y)])
             if first:
-                sheet.text((edges[0] - 1.5, y), label, align=1)
-            elif n % 2 == 0 and edges[1] - edges[0] > 14:
-                sheet.text((edges[0] + 1.5, y), label, masked=True)
-        sheet.text(
-            (edges[0] + 1.5, self.bottom + 2.6),
-            sheet.words("datum-level", level=datum),
-            room=max(float(edges[1] - edges[0]) - 3, 4),
-        )
-        sheet.line("GEN-MEMBRETE", [(edges[0], self.bottom), (edges[0], self.top)])
+                sheet.text((left - 1.5, y), fixed(level, decimals), align=1)
+            elif n % 2 == 0 and right - left > 14:
+                sheet.text((left + 1.5, y), fixed(level, decimals), masked=True)
+        if right - left > 30:
+            datum = sheet.words("datum-level", level=fixed(panel.datum, decimals))
+            sheet.text((left + 1.5, self.bottom + 2.6), datum, masked=True)
+        sheet.line("GEN-MEMBRETE", [(left, self.bottom), (left, self.top)])
         for layer in self.curves:
-            points = self._between(layer, *span)
-            xy = np.column_stack(
-                [self.x(points[:, 0]), self.bottom + (points[:, 1] - datum) * per_level]
-            )
-            for run in np.split(xy, np.flatnonzero(np.isnan(xy[:, 1]))):
-                sheet.line(layer, run[np.isfinite(run[:, 1])])
+            stations, levels = self._between(layer, panel.start, panel.end).T
+            sheet.broken_line(layer, np.column_stack([self.x(stations), self._y(levels, panel)]))
 
-    def _flags(self, y: object) -> None:
-        assert callable(y)
-        sheet, pitch = self.sheet, 2 * _COLUMN + 1.5
-        flags = [
-            flag
-            for flag in self.line.flags
-            if self.span[0] - 1e-6 <= flag.station <= self.span[1] + 1e-6
-        ]
-        limit = sheet.paper.area[2] - pitch / 2
-        listed = flags[int((limit - self.left) / pitch) :]
-        flags = flags[: len(flags) - len(listed)]
-        spots = [float(self.x(flag.station)) for flag in flags]
-        for n in range(1, len(spots)):  # spread to the right, then back from the edge
-            spots[n] = max(spots[n], spots[n - 1] + pitch)
-        for n in reversed(range(len(spots))):
-            spots[n] = min(spots[n], spots[n + 1] - pitch if n + 1 < len(spots) else limit)
-        for flag, spot in zip(flags, spots, strict=True):
-            x, level = float(self.x(flag.station)), float(self.line.profile.ground_at(flag.station))
-            sheet.line(
-                "GEN-TEXTO",
-                [
-                    (x, y(flag.station)),
-                    (x, self.top),
-                    (spot, self.top + 4),
-                    (spot, self.top + _FLAG_ROOM),
-                ],
-            )
-            sheet.symbol(flag.symbol, (x, y(flag.station)), scale=0.8)
-            sheet.legend.setdefault(flag.symbol, f"s-{flag.symbol}")
-            for offset, text in (
-                (-2.1, sheet.words.spell(flag.text)),
-                (2.1, f"{station_label(flag.station)}  {level:.2f}"),
-            ):
-                sheet.text((spot + offset, self.top + 5), text, angle=90.0, room=_FLAG_ROOM - 5)
-        if listed:
-            rows = [[station_label(flag.station), sheet.words.spell(flag.text)] for flag in listed]
-            sheet.tables.append(
-                (sheet.title, [[sheet.words("band-station"), sheet.words("h-item")], *rows])
-            )
+    def _draw_flags(self) -> None:
+        sheet, (start, end) = self.sheet, self.span
+        flags = [flag for flag in self.line.flags if start - 1e-6 <= flag.station <= end + 1e-6]
+        first, last = sheet.paper.area[0] + _FLAG_PITCH, sheet.paper.area[2] - _FLAG_PITCH / 2
+        room = int((last - first) / _FLAG_PITCH)
+        places = _spread(self.x([flag.station for flag in flags[:room]]), last)
+        for flag, place in zip(flags, places, strict=False):
+            self._draw_flag(flag, place)
+        if rows := [[station_label(flag.station), self._name(flag)] for flag in flags[room:]]:
+            header = [sheet.words("band-station"), sheet.words("h-item")]
+            sheet.tables.append((f"{sheet.words('structures')} {sheet.code}", [header, *rows]))
 
-    def _columns(self) -> list[float]:
-        """Return the stations to tabulate: ends and flags first, then round ones, changes and bends."""
-        line, kept = self.line, list[float]()
-        alignment = line.profile.alignment
-        bends = alignment.stations if len(alignment.stations) < alignment.length / self.step else []
-        wanted = [
-            *self.span,
-            *(f.station for f in line.flags),
-            *(r.start for r in line.runs),
-            *alignment.round_stations(self.step),
-            *bends,
-        ]
-        for station in wanted:
-            if self.span[0] <= station <= self.span[1] and all(
-                abs(station - other) * self.per_metre >= _COLUMN for other in kept
-            ):
-                kept.append(float(station))
-        return sorted(kept)
+    def _name(self, flag: Flag) -> str:
+        return titled(self.sheet.words(f"s-{flag.symbol}"), flag.name)
 
-    def _value_bands(self) -> None:
-        sheet, line, stations = self.sheet, self.line, np.array(self._columns())
-        values = {"ground": line.profile.ground_at(stations)}
-        if line.invert is not None:
-            # At a chamber the water arriving is tabulated; what leaves is at the ground.
-            head, static = (
-                np.interp(stations - 1e-7, line.stations, level)
-                for level in (line.head, line.static)
-            )
-            invert = np.interp(stations, line.profile.stations, line.invert)
-            values |= {
-                "invert": invert,
-                "cut": (values["ground"] - invert).clip(min=0),
-                "head": head,
-            }
-            values |= {"pressure": head - values["ground"], "static": static - values["ground"]}
-        for x in self.x(stations):
-            sheet.line("GEN-GRILLA", [(x, self.bottom), (x, self.top)])
-        top = self.bottom
-        for name, height in _bands(line).items():
-            middle = top - height / 2
-            sheet.box("GEN-TEXTO", self.left - BAND_HEADINGS, top - height, self.right, top)
-            sheet.line("GEN-TEXTO", [(self.left, top), (self.left, top - height)])
-            sheet.text(
-                (self.left - BAND_HEADINGS + 1.5, middle),
-                sheet.words(f"band-{name}").upper(),
-                room=BAND_HEADINGS - 3,
-            )
-            if name in ("slope", "pipe"):
-                self._stretch_band(name, top, height)
-            else:
-                texts = (
-                    map(station_label, stations)
-                    if name == "station"
-                    else (f"{round(v, 2) + 0:.2f}" if v == v else "-" for v in values[name])
-                )
-                for x, text in zip(self.x(stations), texts, strict=True):
-                    sheet.text((x, middle), text, angle=90.0, align=0.5, room=height - 1.5)
-            top -= height
+    def _draw_flag(self, flag: Flag, place: float) -> None:
+        sheet, level = self.sheet, float(self.line.profile.ground_at(flag.station))
+        panel = next((p for p in self.panels if flag.station <= p.end), self.panels[-1])
+        x, y = float(self.x(flag.station)), self._y(level, panel)
+        foot = y + _FLAG_SCALE * radius_of(flag.symbol)
+        pole = [(x, foot), (x, self.top), (place, self.top + 4), (place, self.top + _FLAG_ROOM)]
+        sheet.line("GEN-TEXTO", pole)
+        sheet.symbol(flag.symbol, (x, y), scale=_FLAG_SCALE)
+        sheet.legend.setdefault(flag.symbol, f"s-{flag.symbol}")
+        values = f"{station_label(flag.station)}  {sheet.words('tag-ground')}={fixed(level)}"
+        for side, text in ((-2.1, self._name(flag)), (2.1, values)):
+            sheet.text((place + side, self.top + 5), text, angle=90.0, room=_FLAG_ROOM - 5)
 
-    def _stretch_band(self, name: str, top: float, height: float) -> None:
-        sheet, stretches = self.sheet, list[tuple[float, float, list[str]]]()
-        if name == "pipe":
-            stretches = [
-                (r.start, r.end, [r.product, f"L={r.length:.2f} m  Q={r.flow_lps:.2f} L/s"])
-                for r in self.line.runs
-            ]
-        else:
-            grades = np.array(
-                shapely.LineString(self._between("PER-TUBERIA", *self.span)).simplify(0.05).coords
-            )
-            corners = [grades[0]]
-            for corner in grades[
-                1:-1
-            ]:  # grades too short to letter are given together, as their mean
-                if min(corner[0] - corners[-1][0], grades[-1, 0] - corner[0]) * self.per_metre > 13:
-                    corners.append(corner)
-            for (x0, z0), (x1, z1) in itertools.pairwise([*corners, grades[-1]]):
-                stretches.append((x0, x1, [f"{100 * (z1 - z0) / (x1 - x0):+.1f}%"]))
-        keyed = []
-        for start, end, lines in stretches:
-            first, last = self.x(np.clip([start, end], *self.span))
-            if last - first < 0.01:
-                continue
-            for x in (first, last):
-                sheet.line("GEN-TEXTO", [(x, top), (x, top - height)])
-            if (
-                name == "pipe"
-                and 0.7 * max(text_width(text, TEXT) for text in lines) > last - first - 1
-            ):
-                keyed.append(
-                    [str(len(keyed) + 1), station_label(start), station_label(end), *lines]
-                )
-                lines = [f"({len(keyed)})"] * bool(last - first > 4)
-            for n, text in enumerate(lines):
-                sheet.text(
-                    ((first + last) / 2, top - height * (n + 0.5) / len(lines)),
-                    text,
-                    align=0.5,
-                    room=last - first - 1,
-                )
-        if keyed:
-            header = [
-                "",
-                *(sheet.words(f"h-{key}") for key in ("from_node", "to_node", "pipe", "value")),
-            ]
-            sheet.tables.append((sheet.words("short-stretches"), [header, *keyed]))
+
+def _level_spacing(per_level: float) -> float:
+    return round_step(9 / per_level)
+
+
+def _stretches(
+    pieces: list[tuple[float, float, float, float]], room: float
+) -> list[tuple[float, float]]:
+    """Join pieces while their levels fit a grid so many metres high; none if one alone does not."""
+    stretches, start, lowest, highest = [], pieces[0][0], math.inf, -math.inf
+    for here, _, low, high in pieces:
+        if high - low > room:
+            return []
+        lowest, highest = min(lowest, low), max(highest, high)
+        if highest - lowest > room:
+            stretches.append((start, here))
+            start, lowest, highest = here, low, high
+    return [*stretches, (start, pieces[-1][1])]
+
+
+def _spread(places: Array, last: float) -> list[float]:
+    """Push flags apart to the right, and then back from the edge of the sheet."""
+    spread = places.tolist()
+    for n in range(1, len(spread)):
+        spread[n] = max(spread[n], spread[n - 1] + _FLAG_PITCH)
+    for n in reversed(range(len(spread))):
+        spread[n] = min(spread[n], last)
+        last = spread[n] - _FLAG_PITCH
+    return list(spread)

@@ -1,16 +1,21 @@
 """Plan-and-profile sheets: the plan strip above, turned to follow the line."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from aquagis.arrays import Array
 from aquagis.errors import NOWHERE
 from aquagis.export.drawings.canvas import upright
-from aquagis.export.drawings.plan_view import CONTOURS, PIPES, PlanView
-from aquagis.export.drawings.profile_view import BAND_HEADINGS, ProfileView, bands_height
-from aquagis.export.drawings.sheet import Sheet, scales_from
-from aquagis.export.drawings.tiling import Studio
+from aquagis.export.drawings.model_space import CONTOURS, PIPES
+from aquagis.export.drawings.plan_view import PlanView
+from aquagis.export.drawings.profile_bands import BAND_HEADINGS, bands_height
+from aquagis.export.drawings.profile_view import INSET, UNUSUAL_SCALES, ProfileView
+from aquagis.export.drawings.sheet import Paper, Sheet, scales_from
+from aquagis.export.drawings.structures import draw_structures
+from aquagis.export.drawings.studio import Studio
 from aquagis.limits import check_limit
 from aquagis.results.lines import LongSection
 from aquagis.terrain.alignment import Alignment, station_label
@@ -19,119 +24,117 @@ from aquagis.terrain.contours import round_step
 __all__ = ["profile_sheets"]
 
 _STRIP_SHARE = 0.29
-_END_ROOM = 12.0
+_LARGEST, _SMALLEST = 200, 2000  # scales, unless the user sets one
+_MATCH_LINE = 45.0  # mm to each side of the line
+
+Span = tuple[float, float]
+
+
+class _Chord(NamedTuple):
+    """The box round a stretch, set along the line between its ends."""
+
+    middle: Array
+    degrees: float
+    width: float
 
 
 def profile_sheets(studio: Studio, line: LongSection, first_number: int) -> list[Sheet]:
-    paper, words, alignment = studio.paper, studio.outcome.words, line.profile.alignment
+    paper, words, alignment = studio.paper, studio.words, line.profile.alignment
     left, bottom, right, top = paper.area
     strip = (left, top - _STRIP_SHARE * (top - bottom), right, top)
-    room = right - left - BAND_HEADINGS - 2 * _END_ROOM
-    settings = studio.outcome.drawings
-    scale = settings and settings.profile_scale
-    scale = scale or next(
-        s
-        for s in scales_from(200)
-        if s not in (750, 1250) and (s >= 2000 or alignment.length * paper.per_metre(s) <= room)
-    )
+    room = right - left - BAND_HEADINGS - 2 * INSET
+    scale = studio.settings.profile_scale or _choose_scale(paper, alignment.length, room)
     per_metre = paper.per_metre(scale)
     step = round_step(9.9 / per_metre)
+    check_limit("sheets", alignment.length * per_metre / room, NOWHERE)
     spans = _spans(alignment, room / per_metre, (strip[3] - strip[1] - 16) / per_metre, step)
-    check_limit("sheets", len(spans), NOWHERE)
     sheets = []
-    for n, (start, end) in enumerate(spans):
-        title = words.spell(line.title) + f" [{station_label(start)} - {station_label(end)}]"
-        sheet = studio.sheet("PP", words("sheet-profile", name=title))
-        centre, turn, _ = _chord(alignment, start, end)
-        view = PlanView(studio.outcome, sheet, strip, centre, scale, turn=turn)
-        view.open([*CONTOURS, "CAT-LOTE", *PIPES], studio.drawn)
-        neighbours = {start: first_number + n - 1} if n else {}
-        neighbours |= {end: first_number + n + 1} if n < len(spans) - 1 else {}
+    for number, (start, end) in enumerate(spans, first_number):
+        sheet = studio.sheet("PP", words("sheet-profile", name=line.title))
+        sheet.code, sheet.part = f"PP-{number}", f"{station_label(start)} - {station_label(end)}"
+        chord = _chord(alignment, start, end)
+        view = PlanView(studio, sheet, strip, chord.middle, scale, turn=chord.degrees)
+        view.open([*CONTOURS, "CAT-LOTE", *PIPES, "GEN-EJE"])
+        neighbours = {start: number - 1} if start != spans[0][0] else {}
+        neighbours |= {end: number + 1} if end != spans[-1][1] else {}
         _letter_strip(view, alignment, (start, end), step, neighbours)
-        grid = (left + BAND_HEADINGS, bottom + bands_height(line), right, strip[1] - 6)
-        vertical = ProfileView(sheet, line, (start, end), grid, per_metre, step).draw()
-        sheet.scale = f"H {sheet.scale}  V 1:{vertical:g}"
-        sheet.notes.append(words("note-profile", horizontal=scale, vertical=vertical))
-        sheet.notes += [words("note-profile-water")] * (line.invert is not None)
+        # The profile stands under its plan, as far as the headings of its bands allow.
+        width = (end - start) * per_metre + 2 * INSET
+        x = max(left + BAND_HEADINGS, (left + right - width) / 2)
+        grid = (x, bottom + bands_height(line), x + width, strip[1] - 7)
+        profile = ProfileView(sheet, line, (start, end), grid, per_metre, step)
+        profile.draw()
+        sheet.scale = f"H {sheet.scale}  V 1:{profile.vertical_scale:g}"
+        sheet.notes.append(words("note-profile", horizontal=scale, vertical=profile.vertical_scale))
+        if line.invert is not None:
+            sheet.notes.append(words("note-profile-water"))
         sheets.append(sheet)
     return sheets
 
 
-def _chord(line: Alignment, start: float, end: float) -> tuple[np.ndarray, float, float]:
-    """Return the middle of a stretch, the direction of its chord, and its width across that."""
+def _choose_scale(paper: Paper, length: float, room: float) -> float:
+    usual = (scale for scale in scales_from(_LARGEST) if scale not in UNUSUAL_SCALES)
+    return next(s for s in usual if s >= _SMALLEST or length * paper.per_metre(s) <= room)
+
+
+def _chord(line: Alignment, start: float, end: float) -> _Chord:
     points = line.between(start, end) @ [1, 1j]
     way = np.exp(1j * np.angle(points[-1] - points[0]))
     turned = (points - points[0]) / way
-    middle = (
-        complex(turned.real.min() + turned.real.max(), turned.imag.min() + turned.imag.max())
-        / 2
-        * way
-        + points[0]
-    )
-    return (
-        np.array([middle.real, middle.imag]),
-        math.degrees(np.angle(way)),
-        float(np.ptp(turned.imag)),
-    )
+    low = complex(turned.real.min(), turned.imag.min())
+    high = complex(turned.real.max(), turned.imag.max())
+    middle = points[0] + way * (low + high) / 2
+    degrees = math.degrees(np.angle(way))
+    return _Chord(np.array([middle.real, middle.imag]), degrees, (high - low).imag)
 
 
-def _spans(
-    line: Alignment, longest: float, widest: float, step: float
-) -> list[tuple[float, float]]:
+def _spans(line: Alignment, longest: float, widest: float, step: float) -> list[Span]:
     """Cut at round stations into even stretches that fit the sheet and stay inside the strip."""
     start, last = float(line.stations[0]), float(line.stations[-1])
     spans = []
     while start < last - 1e-6:
-        even = (last - start) / math.ceil((last - start) / longest - 1e-9)
-        end = (
-            last
-            if last - start <= longest
-            else min(math.ceil((start + even) / step), (start + longest) // step) * step
-        )
-        while _chord(line, start, end)[2] > widest and end - start > 2 * step:
-            end = (math.ceil(end / step) - 1) * step
+        end = last
+        if last - start > longest:
+            even = (last - start) / math.ceil((last - start) / longest)
+            end = step * min(math.ceil((start + even) / step), (start + longest) // step)
+        while _chord(line, start, end).width > widest and end - start > 2 * step:
+            end = (math.ceil(end / step - 1e-9) - 1) * step
         spans.append((start, end))
         start = end
     return spans
 
 
 def _letter_strip(
-    view: PlanView,
-    line: Alignment,
-    span: tuple[float, float],
-    step: float,
-    neighbours: dict[float, int],
+    view: PlanView, line: Alignment, span: Span, step: float, neighbours: dict[float, int]
 ) -> None:
-    view.placer.keep_off(
-        shapely.clip_by_rect(shapely.LineString(view.to_paper(line.xy)), *view.box)
-    )
-    view.structures(valves=True)
     stations = line.round_stations(step)
     stations = stations[(stations >= span[0] - 1e-6) & (stations <= span[1] + 1e-6)]
     points = view.to_paper(line.position(stations))
-    across = (
-        (view.to_paper(line.position(stations) + line.direction(stations)) - points)[:, ::-1]
-        * [-1, 1]
-        / view.to_paper.scale
-    )
-    for station, at, normal in zip(stations.tolist(), points, across, strict=True):
-        angle = upright(math.degrees(math.atan2(normal[1], normal[0])))
-        view.marks.line("GEN-TEXTO", [at - normal, at + normal])
+    ahead = view.to_paper(line.position(stations) + line.direction(stations)) - points
+    normals = ahead[:, ::-1] * [-1, 1] / view.to_paper.scale
+    for station, at, normal in zip(stations.tolist(), points, normals, strict=True):
+        view.marks.line("GEN-TEXTO", [at - 1.4 * normal, at + 1.4 * normal])
         if station in neighbours:
-            match = view.inside(shapely.LineString([at - 45 * normal, at + 45 * normal]))
-            view.marks.line("GEN-EMPALME", match.coords)
-            text = [view.sheet.words("match-line", code=f"PP-{neighbours[station]}")]
-            view.placer.keep_off(match)
-            _ = view.placer.along(
-                text, match, "GEN-TEXTO", offsets=(1.5, -1.5)
-            ) or view.placer.beside(text, at, "GEN-TEXTO")
+            _match_line(view, at, normal, f"PP-{neighbours[station]}")
+    draw_structures(view, valves=True)
+    for station, at, normal in zip(stations.tolist(), points, normals, strict=True):
         if round(station / step, 6) % 5 == 0 or station in span:
-            spots = [(*(at + normal * reach), angle) for reach in (10, -10, 16, -16)]
-            view.placer.put([station_label(station)], spots, "GEN-TEXTO", masked=True)
+            angle = upright(math.degrees(math.atan2(normal[1], normal[0])))
+            spots = [(*(at + normal * reach), angle) for reach in (9, -9, 12, -12, 17, -17)]
+            view.placer.put([station_label(station)], spots, "GEN-TEXTO")
     view.street_names()
-    view.contour_levels()
-    view.sheet.items += view.marks.items
-    band = shapely.LineString(line.between(*span)).buffer(
-        12 / view.to_paper.scale, cap_style="flat"
-    )
+    view.contour_levels(minor_shown=True)
+    view.finish()
+    stretch = shapely.LineString(line.between(*span))
+    band = stretch.buffer(12 / view.to_paper.scale, cap_style="flat")
     view.sheet.footprint = band.minimum_rotated_rectangle if band.area else None
+
+
+def _match_line(view: PlanView, at: Array, normal: Array, code: str) -> None:
+    match = view.inside(shapely.LineString([at - _MATCH_LINE * normal, at + _MATCH_LINE * normal]))
+    view.marks.lines("GEN-EMPALME", match)
+    view.sheet.legend["GEN-EMPALME"] = "s-match-line"
+    view.placer.keep_off(match)
+    text = [view.words("match-line", code=code)]
+    if not view.placer.along(text, match, "GEN-TEXTO", offsets=(1.5, -1.5)):
+        view.placer.beside(text, at, "GEN-TEXTO", pointed=True)

@@ -1,97 +1,80 @@
 """Which sheets a project gets, their order, and their frames and title blocks."""
 
-from collections import Counter
-
 from aquagis.errors import NOWHERE
-from aquagis.export.drawings.canvas import Canvas, moved
+from aquagis.export.drawings.canvas import moved
+from aquagis.export.drawings.connection_plan import connection_plans
 from aquagis.export.drawings.cross_sections import section_sheets
-from aquagis.export.drawings.key_plan import key_plan, with_index
-from aquagis.export.drawings.model_space import draw_model
+from aquagis.export.drawings.isobar_plan import isobar_plans
+from aquagis.export.drawings.key_plan import key_sheets
+from aquagis.export.drawings.network_plan import network_plans
 from aquagis.export.drawings.node_diagrams import node_sheets
-from aquagis.export.drawings.plans import (
-    connection_plans,
-    isobar_plans,
-    network_plans,
-    topographic_plans,
-)
 from aquagis.export.drawings.profiles import profile_sheets
-from aquagis.export.drawings.sheet import PANEL, DrawingSet, Paper, Sheet, table_sheets
-from aquagis.export.drawings.tiling import Studio
+from aquagis.export.drawings.sheet import PANEL, DrawingSet, Sheet, assign_codes, table_sheets
+from aquagis.export.drawings.studio import Studio
 from aquagis.export.drawings.title_block import BLOCK_NAME, TitleBlock
+from aquagis.export.drawings.topographic_plan import topographic_plans
 from aquagis.export.drawings.typical_details import typical_sheets
 from aquagis.export.drawings.works_details import works_sheets
 from aquagis.geometry.similarity import Similarity
 from aquagis.limits import check_limit
 from aquagis.results.outcome import Outcome
-from aquagis.settings.drawings import DrawingSettings
 
 __all__ = ["compose_set"]
 
 
 def compose_set(outcome: Outcome) -> DrawingSet:
-    settings, words = outcome.drawings or DrawingSettings(), outcome.words
-    paper, model = Paper(settings.paper), draw_model(outcome)
-    studio = Studio(outcome, paper, {item.layer for item in model.items})
-    block = (
-        TitleBlock.read(outcome.title_block) if outcome.title_block else TitleBlock.standard(words)
-    )
-    sheets = _sheets(studio, model)
+    studio, words, own_block = Studio(outcome), outcome.words, outcome.title_block
+    block = TitleBlock.read(own_block) if own_block else TitleBlock.standard(words)
+    sheets = _sheets(studio)
+    left_over = [table for sheet in sheets for table in sheet.fill_panel()]
+    sheets += table_sheets(studio.paper, words, left_over, "CU")
     check_limit("sheets", len(sheets), NOWHERE)
-    sheets += table_sheets(
-        paper, words, [table for sheet in sheets for table in sheet.fill_panel()]
-    )
-    _assign_codes(sheets)
+    assign_codes(sheets)
     if outcome.analysis:
-        key = key_plan(studio, sheets)
-        sheets.insert(0, key)
-        _assign_codes(sheets)
-        with_index(key, sheets)
-        extra = table_sheets(paper, words, key.fill_panel())
-        for sheet in extra:
-            sheet.series = key.series
-        sheets[1:1] = extra
-        _assign_codes(sheets)
-    fields = {name.upper(): value or "" for name, value in settings.title}
-    left, bottom, right, top = paper.frame
+        sheets = key_sheets(studio, sheets) + sheets
     for number, sheet in enumerate(sheets, 1):
-        sheet.box("GEN-MARCO", left, bottom, right, top)
-        sheet.line("GEN-MEMBRETE", [(right - PANEL, bottom), (right - PANEL, top)])
-        own = {
-            "PROJECT": outcome.title,
-            "TITLE": sheet.title,
-            "SCALE": sheet.scale,
-            "SHEET": sheet.code,
-        }
-        block.insert(sheet, fields | own | {"NUMBER": words("n-of", n=number, total=len(sheets))})
-        if paper.shrink != 1:
-            sheet.items = [moved(item, Similarity(paper.shrink)) for item in sheet.items]
-    return DrawingSet(paper, model, sheets, outcome.title, {BLOCK_NAME: block.items})
+        _frame(studio, sheet, block, words("n-of", n=number, total=len(sheets)))
+    return DrawingSet(studio.paper, studio.model, sheets, outcome.title, {BLOCK_NAME: block.items})
 
 
-def _sheets(studio: Studio, model: Canvas) -> list[Sheet]:
+def _sheets(studio: Studio) -> list[Sheet]:
     outcome, sheets = studio.outcome, list[Sheet]()
     if outcome.terrain and (outcome.analysis or not outcome.lines):
-        sheets += topographic_plans(studio, outcome.terrain, model)
+        sheets += topographic_plans(studio, outcome.terrain)
     profiles: list[Sheet] = []
     for line in outcome.lines:
         profiles += profile_sheets(studio, line, len(profiles) + 1)
-    sheets += profiles + [sheet for line in outcome.lines for sheet in section_sheets(studio, line)]
+        check_limit("sheets", len(profiles), NOWHERE)
+    sheets += profiles
+    for line in outcome.lines:
+        sheets += section_sheets(studio, line)
     if outcome.analysis:
-        sheets += network_plans(studio, model)
-        if outcome.analysis.isobars:
-            sheets += isobar_plans(studio, "peak", model) + isobar_plans(studio, "static", model)
+        sheets += network_plans(studio)
+        if isobars := outcome.analysis.isobars:
+            for scenario in isobars.grids:
+                sheets += isobar_plans(studio, isobars, scenario)
     if outcome.dossier:
-        sheets += connection_plans(studio) if outcome.layers["services"] else []
-        sheets += (
-            node_sheets(studio)
-            + typical_sheets(studio, outcome.dossier)
-            + works_sheets(studio, outcome.dossier.works)
-        )
+        if outcome.layers["services"]:
+            sheets += connection_plans(studio)
+        sheets += node_sheets(studio)
+        sheets += typical_sheets(studio, outcome.dossier)
+        sheets += works_sheets(studio, outcome.dossier)
     return sheets
 
 
-def _assign_codes(sheets: list[Sheet]) -> None:
-    counts = Counter[str]()
-    for sheet in sheets:
-        counts[sheet.series] += 1
-        sheet.code = f"{sheet.series}-{counts[sheet.series]}"
+def _frame(studio: Studio, sheet: Sheet, block: TitleBlock, number: str) -> None:
+    """Add the border and the title block, and bring the sheet to its paper's true size."""
+    left, bottom, right, top = studio.paper.frame
+    sheet.box("GEN-MARCO", left, bottom, right, top)
+    sheet.line("GEN-MEMBRETE", [(right - PANEL, bottom), (right - PANEL, top)])
+    fields = {name.upper(): value for name, value in studio.settings.title if value}
+    fields |= {
+        "PROJECT": studio.outcome.title,
+        "TITLE": sheet.full_title,
+        "SCALE": sheet.scale,
+        "SHEET": sheet.code,
+        "NUMBER": number,
+    }
+    block.insert(sheet, fields)
+    if studio.paper.shrink != 1:
+        sheet.items = [moved(item, Similarity(studio.paper.shrink)) for item in sheet.items]

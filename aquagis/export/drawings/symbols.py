@@ -4,103 +4,95 @@ from functools import cache
 
 import numpy as np
 
-from aquagis.export.drawings.canvas import Canvas, Item
+from aquagis.export.drawings.canvas import Canvas, Item, Line
 
 __all__ = ["radius_of", "symbol_items"]
 
 _OWN = "0"  # drawn on the layer of the insertion
-_BOW = [(-2, -1.2), (2, 1.2), (2, -1.2), (-2, 1.2)]
-_LETTERED = {"collecting": "CR", "splitting": "CD", "break": "RP", "chamber": "RP"}
 
 
-@cache
-def symbol_items(name: str) -> tuple[Item, ...]:
+def _stroke(*xy: tuple[float, float]) -> Line:
+    return Line(_OWN, np.array(xy, dtype=float))
+
+
+def _shape(*xy: tuple[float, float], filled: bool = False) -> Line:
+    return Line(_OWN, np.array(xy, dtype=float), closed=True, filled=filled)
+
+
+def _solid(*xy: tuple[float, float]) -> Line:
+    return _shape(*xy, filled=True)
+
+
+def _box(x: float, y: float, *, filled: bool = False) -> Line:
+    return _shape((-x, -y), (x, -y), (x, y), (-x, y), filled=filled)
+
+
+def _circle(radius: float, y: float = 0.0, *, filled: bool = False) -> Item:
     pen = Canvas()
-    if name in _LETTERED:
-        pen.box(_OWN, -3, -2.2, 3, 2.2)
-        pen.line(
-            _OWN,
-            {
-                "CR": [(-3, 2.2), (3, 0), (-3, -2.2)],
-                "CD": [(3, 2.2), (-3, 0), (3, -2.2)],
-                "RP": [(-3, -2.2), (3, -2.2), (-3, 2.2)],
-            }[_LETTERED[name]],
-            filled=True,
-        )
-    elif name in ("spring", "source"):
-        pen.line(_OWN, [(-3.4, -2.2), (3.4, -2.2), (0, 3.6)], closed=True)
-        pen.circle(_OWN, (0, -0.2), 1.0, filled=True)
-    elif name == "well":
-        pen.circle(_OWN, (0, 0), 3)
-        pen.circle(_OWN, (0, 0), 1.5, filled=True)
-    elif name in ("tank", "elevated"):
-        pen.box(_OWN, -3.6, -3.6, 3.6, 3.6)
-        pen.box(_OWN, -2.4, -2.4, 2.4, 2.4, filled=True) if name == "tank" else pen.circle(
-            _OWN, (0, 0), 2.6, filled=True
-        )
-    elif name == "pump":
-        pen.circle(_OWN, (0, 0), 2.2)
-        pen.line(_OWN, [(-1.1, -1.9), (2.2, 0), (-1.1, 1.9)], filled=True)
-    elif name in (
-        "gate-valve",
-        "boundary-valve",
-        "reducing-valve",
-        "float-valve",
-        "check-valve",
-        "other",
-    ):
-        pen.line(_OWN, _BOW, closed=True)
-        for half in ([(-2, -1.2), (0, 0), (-2, 1.2)], [(2, -1.2), (0, 0), (2, 1.2)])[
-            : {"boundary-valve": 2, "reducing-valve": 1, "check-valve": 1}.get(name, 0)
-        ]:
-            pen.line(_OWN, half, filled=True)
-        if name in ("reducing-valve", "float-valve"):
-            pen.line(_OWN, [(0, 0), (0, 1.8)])
-            pen.circle(_OWN, (0, 2.6), 0.8, filled=name == "reducing-valve")
-    elif name in ("air-valve", "wash-out"):
-        sign = 1 if name == "air-valve" else -1
-        pen.circle(_OWN, (0, 0), 2)
-        pen.line(_OWN, [(-1.7, -sign), (1.7, -sign), (0, 2 * sign)], closed=True, filled=sign < 0)
-    elif name == "hydrant":
-        pen.circle(_OWN, (0, 0), 2.2)
-        for stroke in (
-            [(-0.9, -1.3), (-0.9, 1.3)],
-            [(0.9, -1.3), (0.9, 1.3)],
-            [(-0.9, 0), (0.9, 0)],
-        ):
-            pen.line(_OWN, stroke)
-    elif name in ("gully", "suspended"):
-        for sign in (1, -1):
-            pen.line(
-                _OWN, [(-3.5, 2.4 * sign), (-2.3, 1.2 * sign), (2.3, 1.2 * sign), (3.5, 2.4 * sign)]
-            )
-    elif name in ("point", "breach"):
-        arms = (
-            [[(-0.8, 0), (0.8, 0)], [(0, -0.8), (0, 0.8)]]
-            if name == "point"
-            else [[(-1.5, -1.5), (1.5, 1.5)], [(-1.5, 1.5), (1.5, -1.5)]]
-        )
-        for arm in arms:
-            pen.line(_OWN, arm)
-    elif name == "north":
-        pen.line(_OWN, [(0, 11), (-4, -9), (0, -5)], filled=True)
-        pen.line(_OWN, [(0, 11), (4, -9), (0, -5)], closed=True)
-        pen.line(_OWN, [(-1.6, 13), (-1.6, 17.5), (1.6, 13), (1.6, 17.5)])
-    elif name in ("node", "service-reducer"):
-        pen.circle(_OWN, (0, 0), 0.8 if name == "node" else 1.3, filled=name == "node")
-    else:
-        outline = {
-            "benchmark": [(-2.2, -1.4), (2.2, -1.4), (0, 2.4)],
-            "flow": [(-1.6, -1.0), (1.8, 0), (-1.6, 1.0)],
-            "meter": [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)],
-            "reducer": [(-1.6, -1.5), (1.6, -0.6), (1.6, 0.6), (-1.6, 1.5)],
-            "cap": [(0, -1.8), (1.2, -1.8), (1.2, 1.8), (0, 1.8)],
-            "thrust-block": [(-1.3, -1.2), (1.3, -2.4), (1.3, 2.4), (-1.3, 1.2)],
-        }[name]
-        pen.line(_OWN, outline, closed=True, filled=name != "thrust-block")
-    return tuple(pen.items)
+    pen.circle(_OWN, (0, y), radius, filled=filled)
+    return pen.items[0]
+
+
+_VALVE = _shape((-2, -1.2), (2, 1.2), (2, -1.2), (-2, 1.2))
+_INLET, _OUTLET = _solid((-2, -1.2), (0, 0), (-2, 1.2)), _solid((2, -1.2), (0, 0), (2, 1.2))
+_STEM = _stroke((0, 0), (0, 1.8))
+_SOURCE = (_shape((-3.4, -2.2), (3.4, -2.2), (0, 3.6)), _circle(1.0, -0.2, filled=True))
+_CHAMBER = (_box(3, 2.2), _solid((-3, -2.2), (3, -2.2), (-3, 2.2)))
+_BRIDGE = (
+    _stroke((-3.5, 2.4), (-2.3, 1.2), (2.3, 1.2), (3.5, 2.4)),
+    _stroke((-3.5, -2.4), (-2.3, -1.2), (2.3, -1.2), (3.5, -2.4)),
+)
+_SYMBOLS: dict[str, tuple[Item, ...]] = {
+    "source": _SOURCE,
+    "spring": _SOURCE,
+    "well": (_circle(3), _circle(1.5, filled=True)),
+    "tank": (_box(3.6, 3.6), _box(2.4, 2.4, filled=True)),
+    "elevated": (_box(3.6, 3.6), _circle(2.6, filled=True)),
+    "chamber": _CHAMBER,
+    "break": _CHAMBER,
+    "collecting": (_box(3, 2.2), _solid((-3, 2.2), (3, 0), (-3, -2.2))),
+    "splitting": (_box(3, 2.2), _solid((3, 2.2), (-3, 0), (3, -2.2))),
+    "pump": (_circle(2.2), _solid((-1.1, -1.9), (2.2, 0), (-1.1, 1.9))),
+    "gate-valve": (_VALVE,),
+    "other": (_VALVE, _STEM),
+    "boundary-valve": (_VALVE, _INLET, _OUTLET),
+    "check-valve": (_VALVE, _INLET),
+    "reducing-valve": (_VALVE, _INLET, _STEM, _circle(0.8, 2.6, filled=True)),
+    "float-valve": (_VALVE, _STEM, _circle(0.8, 2.6)),
+    "air-valve": (_circle(2), _shape((-1.7, -1), (1.7, -1), (0, 2))),
+    "wash-out": (_circle(2), _solid((-1.7, 1), (1.7, 1), (0, -2))),
+    "hydrant": (
+        _circle(2.2),
+        _stroke((-1, -1.3), (-1, 1.3)),
+        _stroke((1, -1.3), (1, 1.3)),
+        _stroke((-1, 0), (1, 0)),
+    ),
+    "gully": _BRIDGE,
+    "suspended": (*_BRIDGE, _stroke((-2.3, 3.4), (0, 2), (2.3, 3.4))),
+    "node": (_circle(0.9, filled=True),),
+    "flow": (_solid((-1.6, -1.1), (1.8, 0), (-1.6, 1.1)),),
+    "meter": (_box(0.6, 0.6, filled=True),),
+    "service-reducer": (_circle(1.3), _box(0.6, 0.6, filled=True)),
+    "socket": (_stroke((0.8, 1.5), (0, 1.5), (0, -1.5), (0.8, -1.5)),),
+    "reducer": (_solid((-1.4, -1.5), (1.4, -0.5), (1.4, 0.5), (-1.4, 1.5)),),
+    "adaptor": (_box(0.7, 1.4),),
+    "cap": (_solid((0, -1.8), (1.2, -1.8), (1.2, 1.8), (0, 1.8)),),
+    "thrust-block": (_shape((-1.3, -1.2), (1.3, -2.4), (1.3, 2.4), (-1.3, 1.2)),),
+    "benchmark": (_solid((-2.2, -1.4), (2.2, -1.4), (0, 2.4)),),
+    "point": (_stroke((-0.8, 0), (0.8, 0)), _stroke((0, -0.8), (0, 0.8))),
+    "breach": (_circle(2.1), _stroke((-1.5, -1.5), (1.5, 1.5)), _stroke((-1.5, 1.5), (1.5, -1.5))),
+    "north": (
+        _solid((0, 11), (-4, -9), (0, -5)),
+        _shape((0, 11), (4, -9), (0, -5)),
+        _stroke((-1.6, 13), (-1.6, 17.5), (1.6, 13), (1.6, 17.5)),
+    ),
+}
+
+
+def symbol_items(name: str) -> tuple[Item, ...]:
+    return _SYMBOLS[name]
 
 
 @cache
 def radius_of(name: str) -> float:
-    return float(max(np.abs(getattr(item, "xy", 0)).max() for item in symbol_items(name)))
+    return float(max(np.abs(item.xy).max() for item in _SYMBOLS[name] if isinstance(item, Line)))

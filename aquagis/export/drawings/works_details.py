@@ -1,219 +1,173 @@
 """A dimensioned sheet for each civil work, from its own worksheet."""
 
+import math
+
 import numpy as np
+import shapely
 
 from aquagis.export.drawings.detail import Detail, detail_sheets
+from aquagis.export.drawings.lettering import fixed, titled
 from aquagis.export.drawings.sheet import Sheet
-from aquagis.export.drawings.tiling import Studio
+from aquagis.export.drawings.studio import Studio
+from aquagis.export.drawings.tank_details import TankParts, tank_details
 from aquagis.language import Words
+from aquagis.results.outcome import Dossier
 from aquagis.works.crossing import hanger_lengths
-from aquagis.works.stage import CivilWorks
 from aquagis.works.worksheet import Worksheet, figure
 
 __all__ = ["works_sheets"]
 
+_INTAKE_WALL = 0.15
+_ABOVE_WATER = 0.35  # in the wet chamber: the drop from the orifices, and the freeboard
+_FOOTING = (-1.25, -1.0)  # its bottom and top, from the ground
 
-def works_sheets(studio: Studio, works: CivilWorks) -> list[Sheet]:
-    words, sheets = studio.outcome.words, []
-    for work in works.sheets:
-        related = [work]
+
+def works_sheets(studio: Studio, dossier: Dossier) -> list[Sheet]:
+    words, sheets = studio.words, []
+    for work in dossier.works.sheets:
         if work.kind == "storage":
-            related += filter(
-                None, (works.of(kind, work.name) for kind in ("slab", "walls", "gravity-wall"))
-            )
-            details = _tank(words, {sheet.kind: sheet for sheet in related})
-        elif draw := {
-            "intake": _intake,
-            "tablets": _chlorinator,
-            "drip": _chlorinator,
-            "crossing": _crossing,
-        }.get(work.kind):
-            details = draw(words, work)
-        else:
-            continue
-        title = (
-            f"{words('s-tank') if work.kind == 'storage' else words.spell(work.title)} {work.name}"
-        )
-        drawn = detail_sheets(studio, "OC", title, details)
-        drawn[0].notes += [words.spell(remark) for sheet in related for remark in sheet.remarks]
-        if work.kind == "storage" and len(related) < 3:
-            drawn[0].notes.append(words("note-no-structure"))
-        checks = [
-            [
-                words.spell(s.what),
-                s.formula if len(s.formula) < 26 else "",
-                f"{figure(s.value)} {s.unit}",
-                words("met" if s.met else "not-met"),
-            ]
-            for sheet in related
-            for s in sheet.steps
-            if s.met is not None
-        ]
-        if checks:
-            drawn[0].tables.append(
-                (
-                    words("checks"),
-                    [
-                        [words("h-item"), words("h-value"), words("h-verdict")],
-                        *([a, c, d] for a, _, c, d in checks),
-                    ],
-                )
-            )
-        if work.kind == "crossing":
-            rows = [
-                [f"{x:.2f}", f"{length:.2f}"] for x, length in hanger_lengths(work["S"], work["f"])
-            ]
-            drawn[0].tables.append(
-                (words("hangers"), [[words("h-distance"), words("h-length_m")], *rows])
-            )
-        sheets += drawn
+            sheets += _tank_sheets(studio, dossier, work)
+        elif work.kind in _DRAWN:
+            title = f"{words.spell(work.title)}: {work.name}"
+            drawn = detail_sheets(studio, "OC", title, _DRAWN[work.kind](words, work))
+            _add_checks(drawn[0], [work])
+            if work.kind == "crossing":
+                rows = [list(map(fixed, row)) for row in hanger_lengths(work["S"], work["f"])]
+                header = [words("h-distance"), words("h-length_m")]
+                drawn[0].tables.append((f"{words('hangers')} {work.name}", [header, *rows]))
+            sheets += drawn
     return sheets
 
 
+def _tank_sheets(studio: Studio, dossier: Dossier, storage: Worksheet) -> list[Sheet]:
+    words, name = studio.words, storage.name
+    structure = [dossier.works.of(kind, name) for kind in ("slab", "walls", "gravity-wall")]
+    parts = TankParts(storage, *structure)
+    node = next(n for n in dossier.hydraulics.system.nodes if n.kind == "tank" and n.name == name)
+    details = tank_details(words, parts, node)
+    sheets = detail_sheets(studio, "OC", titled(words("s-tank"), name), details)
+    _add_checks(sheets[0], [storage, *filter(None, structure)])
+    if not parts.walls and not parts.gravity_wall:
+        sheets[0].notes.append(words("note-no-structure"))
+    return sheets
+
+
+def _add_checks(sheet: Sheet, worksheets: list[Worksheet]) -> None:
+    words = sheet.words
+    remarks = (words.spell(remark) for work in worksheets for remark in work.remarks)
+    sheet.notes += dict.fromkeys(remarks)
+    rows = [
+        [
+            words.spell(step.what),
+            f"{step.working or figure(step.value)} {step.unit}",
+            words("met" if step.met else "not-met"),
+        ]
+        for work in worksheets
+        for step in work.steps
+        if step.met is not None
+    ]
+    if rows:
+        header = [words("h-item"), words("h-working"), words("h-verdict")]
+        sheet.tables.append((f"{words('checks')} {worksheets[0].name}", [header, *rows]))
+
+
+def _inches(size: float) -> str:
+    """Write a size as the trade does.
+
+    >>> _inches(1.5), _inches(0.375), _inches(2)
+    ('1 1/2"', '3/8"', '2"')
+    """
+    whole, sixteenths = divmod(round(16 * size), 16)
+    common = math.gcd(sixteenths, 16)
+    fraction = f"{sixteenths // common}/{16 // common}" if sixteenths else ""
+    return f"{whole or ''} {fraction}".strip() + '"'
+
+
 def _intake(words: Words, work: Worksheet) -> list[Detail]:
-    side, height, reach, wall = work["B"], work["Hc"], work["L"], 0.15
-    water = work["Ht"] - 0.35
-    section, plan = Detail(words("view-section")), Detail(words("view-plan"))
+    details = [_intake_section(words, work), _intake_plan(words, work)]
+    for detail in details:
+        detail.measure((-work["L"] - _INTAKE_WALL, 0), (-_INTAKE_WALL, 0), "below")
+        detail.measure((0, 0), (work["B"], 0), "below")
+    return details
+
+
+def _intake_section(words: Words, work: Worksheet) -> Detail:
+    section, wall = Detail(words("view-section")), _INTAKE_WALL
+    side, height, spring = work["B"], work["Hc"], -work["L"] - wall
+    water = work["Ht"] - _ABOVE_WATER
+    orifices, bed = water + 0.05, water - 0.1
     section.basin(side, height, wall, lid=0.1)
     section.ground(
-        (-reach - 0.5, height + 0.7),
-        (-reach - wall, height + 0.1),
-        (-reach - wall, water - 0.1),
-        (-wall, water - 0.1),
+        (spring - 0.4, height + 0.4), (spring, height + 0.1), (spring, bed), (-wall, bed)
     )
-    section.slab(-reach - wall, height, -wall, height + 0.1)
-    section.water(-reach - wall, -wall, water + 0.05 + work["H"] / 2)
+    section.ground((side + wall, 0.45), (side + 0.9, 0.45))
+    section.fill(shapely.box(spring, bed, -wall, height), "gravel")
+    section.slab(spring, height, -wall, height + 0.1)
     section.water(0, side, water)
-    section.pipe((-wall - 0.05, water + 0.05), (0.05, water + 0.05))
+    section.pipe((-wall - 0.05, orifices), (0.05, orifices))
     section.pipe((side - 0.1, 0.12), (side + 0.9, 0.12))
     section.box("DET-CONTORNO", side - 0.1 - work["Lg"], 0.08, side - 0.1, 0.16)
     section.valve(side + 0.55, 0.12)
     section.pipe((side / 3, water), (side / 3, -0.3), (side + 0.9, -0.3))
-    section.call((-reach / 2, water + 0.1), words("call-gravel"))
-    section.call(
-        (side - 0.2, 0.12),
-        words("call-intake-strainer", size=work["Dg"], length=work["Lg"], slots=work["Nr"]),
-    )
-    section.call((side + 0.5, -0.3), f'{words("call-overflow")} Ø{work["Dra"]:g}"')
+    strainer = {"size": _inches(work["Dg"]), "length": work["Lg"], "slots": work["Nr"]}
+    section.call((spring / 2, height - 0.15), words("call-gravel"))
+    section.call((0.05, orifices), _orifices(words, work))
+    section.call((side - 0.15, 0.12), words("call-intake-strainer", **strainer))
+    section.call((side + 0.5, -0.3), f"{words('call-overflow')} Ø{_inches(work['Dra'])}")
     section.call((side / 2, height + 0.05), words("call-lid"))
-    section.measure((-wall, 0), (-wall, height), "left")
+    section.measure((0, 0), (0, water), "left")
+    section.measure((-wall, 0), (-wall, height), "left", 1)
+    return section
+
+
+def _orifices(words: Words, work: Worksheet) -> str:
+    return words("call-orifices", count=work["N"], size=_inches(work["D"]))
+
+
+def _intake_plan(words: Words, work: Worksheet) -> Detail:
+    plan, wall = Detail(words("view-plan")), _INTAKE_WALL
+    side, spring, flare = work["B"], -work["L"] - wall, work["L"] / 2
     plan.ring(side, side, wall)
     for y, way in ((0, -1), (side, 1)):
+        tip = y + way * flare
         plan.concrete(
-            (-wall, y),
-            (-reach - wall, y + way * reach / 2),
-            (-reach - wall, y + way * (reach / 2 + wall)),
-            (-wall, y + way * wall),
+            (-wall, y), (spring, tip), (spring, tip + way * wall), (-wall, y + way * wall)
         )
-    for y in (np.arange(work["N"]) + 1) * side / (work["N"] + 1):
+    filter_bed = [(-wall, 0), (spring, -flare), (spring, side + flare), (-wall, side)]
+    plan.fill(shapely.Polygon(filter_bed), "gravel")
+    orifices = np.linspace(0, side, int(work["N"]) + 2)[1:-1]
+    for y in orifices:
         plan.pipe((-wall - 0.05, y), (0.05, y))
     plan.pipe((side - 0.3, side / 2), (side + 0.9, side / 2))
     plan.box("DET-CONTORNO", side + wall, side / 2 - 0.3, side + wall + 0.6, side / 2 + 0.3)
     plan.valve(side + 0.45, side / 2)
-    plan.call(
-        (0, side * work["N"] / (work["N"] + 1)),
-        words("call-orifices", count=work["N"], size=work["D"]),
-    )
-    plan.call((side + 0.8, side / 2), f'{words("q-outlet")} Ø{work["Dc"]:g}"')
+    plan.call((0.05, orifices[-1]), _orifices(words, work))
+    plan.call((side + 0.85, side / 2), f"{words('call-outlet')} Ø{_inches(work['Dc'])}")
     plan.measure((0, 0), (0, side), "left")
-    for detail in (section, plan):
-        detail.measure((-reach - wall, 0), (-wall, 0), "below")
-        detail.measure((0, 0), (side, 0), "below")
-    return [section, plan]
-
-
-def _tank(words: Words, parts: dict[str, Worksheet]) -> list[Detail]:
-    storage, slab, walls, gravity = (
-        parts.get(kind) for kind in ("storage", "slab", "walls", "gravity-wall")
-    )
-    assert storage is not None
-    side, depth, height = storage["b"], storage["h"], storage["Ht"]
-    wall, roof = (
-        walls["t"] / 100 if walls else gravity["B"] if gravity else 0.02,
-        slab["t"] / 100 if slab else 0.02,
-    )
-    section, plan = Detail(words("view-section")), Detail(words("view-plan"))
-    if gravity:
-        crest = gravity["a"]
-        for x, way in ((0, -1), (side, 1)):
-            section.concrete((x, 0), (x + way * wall, 0), (x + way * crest, height), (x, height))
-            section.ground(
-                (x + way * (wall - (wall - crest) * gravity["Df"] / height), gravity["Df"]),
-                (x + way * (wall + 0.5), gravity["Df"]),
-            )
-        section.slab(-wall, -0.3, side + wall, 0)
-        section.slab(-crest, height, side + crest, height + roof)
-        section.call((side + crest, height / 2), words("call-cyclopean"))
-        section.measure((-crest, height + roof), (0, height + roof), "above")
-        plan.box("DET-CONTORNO", -crest, -crest, side + crest, side + crest)
-    else:
-        section.basin(side, height, wall, lid=roof)
-    if walls:
-        bar = '3/8"' if walls["Ab"] < 1 else '5/8"'
-        for inset in (0.05, wall - 0.05):
-            section.line(
-                "DET-ACERO",
-                [
-                    (-inset, height - 0.05),
-                    (-inset, -inset),
-                    (side + inset, -inset),
-                    (side + inset, height - 0.05),
-                ],
-            )
-        section.call(
-            (side + 0.05, height / 2),
-            words("call-wall-steel", bar=bar, spacing=walls["s"] / 100, thickness=wall),
-        )
-        section.call(
-            (side * 0.7, -0.05),
-            words("call-floor-steel", bar=bar, spacing=walls["sm"] / 100, thickness=wall),
-        )
-    if slab:
-        section.line("DET-ACERO", [(-0.1, height + 0.03), (side + 0.1, height + 0.03)])
-        note = words("call-roof-steel", spacing=slab["s"] / 100, thickness=roof)
-        section.call((side * 0.7, height + 0.03), note)
-        for at in np.arange(slab["s"] / 100, side / 2, slab["s"] / 100):
-            plan.line("DET-ACERO", [(at, 0), (at, side / 2)])
-            plan.line("DET-ACERO", [(0, at), (side / 2, at)])
-        plan.call((side / 4, side / 4), note)
-    section.water(0, side, depth)
-    section.call((side * 0.8, depth), words("call-volume", volume=storage["V"]))
-    section.measure((0, 0), (0, depth), "left")
-    section.measure((0, 0), (0, height), "left", 1)
-    plan.ring(side, side, wall)
-    plan.box("DET-CONTORNO", side - 0.7, side - 0.7, side - 0.1, side - 0.1)
-    plan.call((side - 0.4, side - 0.4), words("call-hatch"))
-    for share, key in ((0.55, "inlet"), (0.35, "strainer"), (0.15, "overflow")):
-        plan.pipe((side - 0.15, share * side), (side + wall + 0.6, share * side))
-        plan.call((side + wall + 0.5, share * side), words(f"call-{key}"))
-    plan.measure((0, 0), (0, side), "left")
-    for detail in (section, plan):
-        detail.measure((0, 0), (side, 0), "below")
-        if walls or gravity:
-            detail.measure((-wall, 0), (side + wall, 0), "below", 1)
-    return [section, plan]
+    return plan
 
 
 def _chlorinator(words: Words, work: Worksheet) -> list[Detail]:
     detail, drip = Detail(words("view-section")), work.kind == "drip"
-    size = (work["V"] / 1000 * 4 / np.pi) ** (1 / 3) if drip else 0.3
+    # A solution tank is taken to be as tall as it is wide.
+    size = (work["V"] / 1000 * 4 / math.pi) ** (1 / 3) if drip else 0.3
     width, height = round(size + 0.6, 1), round(size + 0.7, 1)
+    outlet = width - 0.15
     detail.basin(width, height, 0.1, lid=0.06)
     detail.slab(-0.4, -0.22, width + 0.4, -0.1)
-    detail.box("DET-CONTORNO", 0.2, 0.1, 0.2 + size, 0.1 + (size if drip else 0.6))
     if drip:
+        detail.box("DET-CONTORNO", 0.2, 0, 0.2 + size, size + 0.1)
         detail.water(0.2, 0.2 + size, size)
-        detail.pipe((0.2 + size, 0.16), (width - 0.15, 0.16), (width - 0.15, -0.5))
-        detail.valve(width - 0.27, 0.16, 0.04)
-        detail.call(
-            (0.2 + size / 2, size / 2),
-            words("call-solution", volume=work["V"], mass=work["Pr"], days=work["T"]),
-        )
-        detail.call((width - 0.15, -0.4), words("call-drip", rate=work["q"]))
+        detail.pipe((0.2 + size, 0.08), (outlet, 0.08), (outlet, -0.5))
+        detail.valve(outlet - 0.12, 0.08, 0.04)
+        solution = words("call-solution", volume=work["V"], mass=work["Pr"], days=work["T"])
+        detail.call((0.2 + size / 2, size / 2), solution)
+        detail.call((outlet, -0.4), words("call-drip", rate=work["q"]))
     else:
+        detail.box("DET-CONTORNO", 0.2, 0, 0.2 + size, 0.7)
         for y in np.arange(0.2, 0.6, 0.06):
             detail.box("GEN-TEXTO", 0.28, y, 0.42, y + 0.05)
-        detail.pipe((-0.4, 0.15), (width - 0.15, 0.15), (width - 0.15, -0.5))
+        detail.pipe((-0.4, 0.15), (outlet, 0.15), (outlet, -0.5))
         detail.valve(0.1, 0.15, 0.05)
         detail.call((0.35, 0.5), words("call-tablets", count=work["n"], mass=work["m"]))
     detail.call((width / 2, height + 0.03), words("call-lid"))
@@ -224,36 +178,55 @@ def _chlorinator(words: Words, work: Worksheet) -> list[Detail]:
 
 
 def _crossing(words: Words, work: Worksheet) -> list[Detail]:
-    span, sag, tall, side = work["S"], work["f"], work["lu"], work["a"]
-    footing, anchor = work.values.get("B"), work.values.get("h")
-    whole, support = Detail(words("view-elevation")), Detail(words("view-tower"))
-    x = np.linspace(0, span, 41)
-    whole.line("DET-ACERO", np.column_stack([x, tall - 4 * sag * x * (span - x) / span**2]))
-    for at, _ in hanger_lengths(span, sag):
-        whole.line("GEN-TEXTO", [(at, 0), (at, tall - 4 * sag * at * (span - at) / span**2)])
+    span, sag, tall = work["S"], work["f"], work["lu"]
+
+    def cable(x: float) -> tuple[float, float]:
+        return x, tall - 4 * sag * x * (span - x) / span**2
+
+    whole, hangers = Detail(words("view-elevation")), [x for x, _ in hanger_lengths(span, sag)]
+    whole.line("DET-ACERO", [cable(x) for x in np.linspace(0, span, 41)])
+    for x in hangers:
+        whole.line("GEN-TEXTO", [(x, 0), cable(x)])
     whole.pipe((-2 * tall, 0), (span + 2 * tall, 0))
-    for detail, origin, way in ((whole, 0, -1), (whole, span, 1), (support, 0, 1)):
-        detail.slab(origin - side / 2, -1, origin + side / 2, tall)
-        end = origin + way * 2 * tall
-        detail.line("DET-ACERO", [(origin, tall), (end, 0)])
-        if footing and anchor:
-            detail.slab(origin - footing / 2, -1.25, origin + footing / 2, -1)
-            detail.slab(end - anchor / 2, -anchor, end + anchor / 2, 0)
-    whole.call(
-        (span * 0.85, tall - 4 * sag * 0.85 * 0.15),
-        words("call-cable", size=work["Dc"], length=work["Lc"]),
-    )
-    whole.call((span * 0.7, 0), words("q-hanger-length") + f": {work['Lp']:.1f} m")
+    _tower(whole, work, 0, -1)
+    _tower(whole, work, span, 1)
+    whole.call(cable(0.9 * span), words("call-cable", size=_inches(work["Dc"]), length=work["Lc"]))
+    if hangers:
+        whole.call((hangers[-1], 0.2), words("call-hangers", length=work["Lp"]))
     whole.measure((0, -1), (span, -1), "below")
-    whole.measure((0, tall), (span / 2, tall - sag), "left")
+    whole.measure((0, tall), cable(span / 2), "left")
+    return [whole, _support(words, work)]
+
+
+def _tower(detail: Detail, work: Worksheet, x: float, way: int) -> None:
+    """Draw it with its backstay and, where the soil is known, its footing and anchor."""
+    half, tall, (bottom, top) = work["a"] / 2, work["lu"], _FOOTING
+    anchor = x + way * 2 * tall
+    detail.slab(x - half, top, x + half, tall)
+    detail.line("DET-ACERO", [(x, tall), (anchor, 0)])
+    if "h" in work.values:
+        detail.slab(x - work["B"] / 2, bottom, x + work["B"] / 2, top)
+        detail.slab(anchor - work["h"] / 2, -work["h"], anchor + work["h"] / 2, 0)
+
+
+def _support(words: Words, work: Worksheet) -> Detail:
+    support, tall, (bottom, top) = Detail(words("view-tower")), work["lu"], _FOOTING
     support.ground((-1, 0), (2 * tall + 1.2, 0))
-    support.call((0, tall / 2), words("call-tower", side=side, count=work["n"]))
+    _tower(support, work, 0, 1)
+    support.call((0, tall / 2), words("call-tower", side=work["a"], count=work["n"]))
     support.measure((0, 0), (0, tall), "left")
-    support.measure((0, -1), (0, 0), "left")
+    support.measure((0, top), (0, 0), "left")
     support.measure((0, tall), (2 * tall, 0), "above")
-    if footing and anchor:
-        support.call((footing / 3, -1.12), words("call-footing", spacing=work["sz"] / 100))
+    if "h" in work.values:
+        half, anchor = work["B"] / 2, work["h"]
+        support.call(
+            (0.7 * half, (bottom + top) / 2), words("call-footing", spacing=work["sz"] / 100)
+        )
         support.call((2 * tall, -anchor / 2), words("call-anchor", side=anchor))
-        support.measure((-footing / 2, -1.25), (footing / 2, -1.25), "below")
-        support.measure((2 * tall - anchor / 2, -anchor), (2 * tall + anchor / 2, -anchor), "below")
-    return [whole, support]
+        support.measure((-half, bottom), (half, bottom), "below")
+        corners = [(2 * tall + way * anchor / 2, -anchor) for way in (-1, 1)]
+        support.measure(corners[0], corners[1], "below")
+    return support
+
+
+_DRAWN = {"intake": _intake, "tablets": _chlorinator, "drip": _chlorinator, "crossing": _crossing}

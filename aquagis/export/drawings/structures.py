@@ -1,0 +1,94 @@
+"""Sources, tanks, chambers, pumps and valves, as they show on any plan."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from aquagis.arrays import Array
+from aquagis.export.drawings.lettering import fixed, titled
+from aquagis.export.drawings.plan_view import PlanView, on_line
+from aquagis.export.drawings.symbols import radius_of
+from aquagis.language import Words
+
+__all__ = ["draw_structures", "structure_name"]
+
+_IN_LINE = ("gate-valve", "boundary-valve")
+_ON_TOP = ("air-valve", "wash-out", "hydrant")
+_CLEAR_OF_NODE = 6.5  # mm
+_PEN = "AP-NUDO-TEXTO"
+
+_Named = tuple[Array, str, str, list[str]]  # place, symbol, id and lines of text
+
+
+def structure_name(words: Words, node: dict[str, Any]) -> str:
+    """Return its kind and name, and the id by which the tables know it."""
+    name = titled(words(f"s-{node.get('use') or node['kind']}"), node["name"] or node["id"])
+    return name if node["name"] in ("", node["id"]) else f"{name} ({node['id']})"
+
+
+def draw_structures(view: PlanView, *, valves: bool = False) -> None:
+    """Draw every symbol first, so that no name covers one."""
+    named = [*_free_surfaces(view), *_devices(view)]
+    if valves:
+        _valves(view)
+    crowded = []
+    for at, symbol, identity, (title, *values) in named:
+        clear = radius_of(symbol)
+        if not view.placer.beside([title.upper(), *values], at, _PEN, clear=clear):
+            view.placer.beside([identity], at, _PEN, clear=clear)
+            crowded.append([title, "  ".join(values)])
+    view.key_table("structures", ("name", "value"), crowded)
+    if any(len(lines) > 2 for *_, lines in named):
+        view.sheet.notes.append(view.words("note-structures"))
+
+
+def _free_surfaces(view: PlanView) -> list[_Named]:
+    words, named = view.words, []
+    for at, node in view.spots("nodes"):
+        if node["kind"] != "junction":
+            symbol = node.get("use") or node["kind"]
+            view.symbol(symbol, at, ID=node["id"])
+            lines = [
+                structure_name(words, node),
+                f"{words('tag-ground')}={fixed(node['ground_m'])}",
+                f"{words('tag-water')}={fixed(node['head_m'])}",
+            ]
+            named.append((at, symbol, node["id"], lines))
+    return named
+
+
+def _devices(view: PlanView) -> list[_Named]:
+    named = []
+    for at, device in view.spots("devices"):
+        if device["kind"] == "chamber":  # drawn as its node
+            continue
+        symbol, lines = device["kind"], [device["id"]]
+        if symbol == "reducer":
+            symbol = "reducing-valve"
+            lines.append(f"P={fixed(device['setting_m'])} m")
+        elif symbol == "pump":
+            at = at + np.array([_CLEAR_OF_NODE, 0])  # beside the well or tank that it draws from
+            lines.append(f"Q={fixed(device['flow_lps'])} L/s  H={fixed(-device['loss_m'])} m")
+        view.symbol(symbol, at, ID=device["id"])
+        named.append((at, symbol, device["id"], lines))
+    return named
+
+
+def _valves(view: PlanView) -> None:
+    pipes = {row["id"]: (shape, row) for shape, row in view.visible("pipes").rows()}
+    for at, fitting in view.spots("fittings"):
+        kind, angle = fitting["kind"], 0.0
+        if kind in _IN_LINE and fitting["pipe"] in pipes:
+            line = pipes[fitting["pipe"]][0]
+            room = min(_CLEAR_OF_NODE, line.length / 2)
+            station = np.clip(line.project(shapely.Point(at)), room, line.length - room)
+            slid, angle = on_line(line, station)
+            at = slid if view.placer.holds(slid) else at
+        if kind in _IN_LINE + _ON_TOP:
+            view.symbol(kind, at, angle=angle, ID=fitting["id"], SIZE=fitting["size"])
+    for line, pipe in pipes.values():
+        if pipe.get("crossing"):
+            at, angle = on_line(line, line.length / 2)
+            if view.placer.holds(at):
+                view.symbol(pipe["crossing"], at, angle=angle)

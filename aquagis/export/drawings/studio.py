@@ -1,0 +1,20 @@
+"""What all the sheets of a set share."""
+
+from aquagis.export.drawings.model_space import draw_model, linework
+from aquagis.export.drawings.sheet import Paper, Sheet
+from aquagis.results.outcome import Outcome
+from aquagis.settings.drawings import DrawingSettings
+
+__all__ = ["Studio"]
+
+
+class Studio:
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome, self.words = outcome, outcome.words
+        self.settings = outcome.drawings or DrawingSettings()
+        self.paper = Paper(self.settings.paper)
+        self.linework = linework(outcome)
+        self.model = draw_model(self.linework)
+
+    def sheet(self, series: str, title: str) -> Sheet:
+        return Sheet(self.paper, self.words, series, title)

@@ -74,7 +74,7 @@ def publish(
                 for name in sorted(unchanged - {*files, *kept, SUMMARY})
                 if (out / name).resolve() not in sources
             ]
-            return _swap(out, stage, [*sorted(files), SUMMARY], unchanged, stale)
+            return _swap(out, stage, sorted(files), unchanged, stale)
     except OSError as fault:
         place = Place(
             fault.filename
@@ -127,7 +127,10 @@ def _roll_back(stage: Path) -> None:
     if (stage / _JOURNAL).exists():
         for source, target in reversed(json.loads((stage / _JOURNAL).read_bytes())):
             if Path(target).exists() and not Path(source).exists():
+                Path(source).parent.mkdir(parents=True, exist_ok=True)
                 Path(target).replace(source)
+                with suppress(OSError):
+                    Path(target).parent.rmdir()
         (stage / _JOURNAL).unlink()
     shutil.rmtree(stage, ignore_errors=True)
 
@@ -137,7 +140,8 @@ def _swap(
 ) -> list[Finding]:
     moves, findings = [], []
     out = out.resolve()
-    for name in (*stale, *names):
+    # The summary leaves first and comes last, so that it never describes a half-moved folder.
+    for name in (SUMMARY, *stale, *names):
         target = out / name
         if name in ours:
             moves.append((target, stage / "old" / name))
@@ -152,14 +156,14 @@ def _swap(
             moves.append((target, next(copy for copy in copies if not copy.exists())))
             findings.append(note("edit-kept", name=name, copy=moves[-1][1].name))
     # Everything old moves first, so that a file held open is met before anything new is in place.
-    moves += [(stage / "new" / name, out / name) for name in names]
-    for _, target in moves:
-        target.parent.mkdir(parents=True, exist_ok=True)
+    moves += [(stage / "new" / name, out / name) for name in (*names, SUMMARY)]
+
     (stage / "journal.tmp").write_text(
         json.dumps([[str(source), str(target)] for source, target in moves])
     )
     (stage / "journal.tmp").replace(stage / _JOURNAL)
     for source, target in moves:
+        target.parent.mkdir(parents=True, exist_ok=True)
         source.replace(target)
     (stage / _JOURNAL).unlink()
     for name in stale:

@@ -34,15 +34,9 @@ def connect_lots(
     """Return the best connection of each lot that has a pipe within reach."""
     if not lots or not graph.edges:
         return []
-
-    def rank(option: Connection) -> float:
-        wanted = (sides or {}).get(lots[option.lot].id)
-        return option.score + (
-            10 * float(np.hypot(*np.subtract(option.tap, wanted))) if wanted else 0
-        )
-
     best: dict[int, Connection] = {}
-    for option in sorted(frontage_options(lots, graph, min(_REACH, longest)), key=rank):
+    options = frontage_options(lots, graph, min(_REACH, longest), sides)
+    for option in sorted(options, key=lambda option: option.score):
         best.setdefault(option.lot, option)
     keys, lines = graph.geometry()
     pipes, parcels = shapely.STRtree(lines), _obstacles(lots)
@@ -113,12 +107,17 @@ def _frontages(lots: Sequence[Lot], parcels: shapely.STRtree) -> tuple[Array, Ar
     )
 
 
-def frontage_options(lots: Sequence[Lot], graph: Graph, reach: float = _REACH) -> list[Connection]:
-    """Return each lot's best clear line to each pipe that it fronts."""
+def frontage_options(
+    lots: Sequence[Lot], graph: Graph, reach: float = _REACH, sides: Mapping[str, XY] | None = None
+) -> list[Connection]:
+    """Return each lot's best clear line to each pipe that it fronts, near its side if given."""
     if not graph.edges:
         return []
     parcels = _obstacles(lots)
     lot, points, normals, penalty = _frontages(lots, parcels)
+    if sides:
+        wanted = np.array([sides.get(each.id, (np.nan, np.nan)) for each in lots])
+        penalty += 10 * np.nan_to_num(np.hypot(*(points - wanted[lot]).T))
     edges = list(graph.edges.values())
     starts = np.vstack([edge.line.xy[:-1] for edge in edges])
     runs = np.vstack([np.diff(edge.line.xy, axis=0) for edge in edges])

@@ -230,13 +230,14 @@ def offset_axes(graph: Graph, distance: float, space: StreetSpace) -> None:
         normals *= np.where(normals @ side < 0, -1, 1)[:, None]
         return np.linalg.lstsq(normals, np.full(len(runs), distance), rcond=0.3)[0]
 
-    for node, keys in enumerate(graph.at):
-        if not keys:
-            continue
-        old, step = (
-            graph.xy[node],
-            shift([np.diff(graph.edges[k].leaving(node)[:2], axis=0)[0] for k in keys]),
-        )
+    steps = {  # all taken first, while the streets still have their own directions
+        node: shift([np.diff(graph.edges[k].leaving(node)[:2], axis=0)[0] for k in keys])
+        for node, keys in enumerate(graph.at)
+        if keys
+    }
+    drawn = {key: edge.line.xy for key, edge in graph.edges.items()}
+    for node, step in steps.items():
+        old, keys = graph.xy[node], graph.at[node]
         for share in (1, 0.5, 0.25):
             spot = old + share * step
             if all(
@@ -247,7 +248,7 @@ def offset_axes(graph: Graph, distance: float, space: StreetSpace) -> None:
                     _redraw(graph, key, graph.edges[key].line.xy)
                 break
     for key, edge in list(graph.edges.items()):
-        xy, runs = edge.line.xy.copy(), np.diff(edge.line.xy, axis=0)
+        xy, runs = edge.line.xy.copy(), np.diff(drawn[key], axis=0)
         for n in range(1, len(xy) - 1):
             spot = xy[n] + shift([runs[n - 1], runs[n]])
             if space.clear(np.array([xy[n - 1], spot, xy[n + 1]]), 0.3):

@@ -103,7 +103,7 @@ def load_project(path: Path | str) -> Project:
     if catalog.currency and prices.currency and catalog.currency != prices.currency:
         if "prices" in settings.costs.model_fields_set:
             raise InputError(
-                "two-currencies",
+                "currencies-differ",
                 file.place("costs", "prices"),
                 one=catalog.currency,
                 other=prices.currency,

@@ -1,5 +1,6 @@
 """A TOML file checked against a schema, whose errors name their line and key."""
 
+import os
 import re
 import tomllib
 from dataclasses import dataclass
@@ -66,8 +67,15 @@ class TomlFile:
             ) from None
 
     def beside(self, name: str) -> Path:
-        """Return a path written in this file, which is relative to it."""
-        return self.path.parent / name.replace("\\", "/")
+        """Return a path written in this file, which is relative to it and must exist."""
+        path = self.path.parent / name.replace("\\", "/")
+        if os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+            return path
+        lines = enumerate(self.text.split("\n"), 1)
+        line = next((n for n, text in lines if f'{path.name}"' in text.replace("'", '"')), None)
+        folder = path.parent if os.path.isdir(path.parent) else self.path.parent  # noqa: PTH112
+        hint = suggestion(path.name, sorted(entry.name for entry in folder.iterdir()))
+        raise InputError("named-file-missing", Place(self.path, line), name=name, hint=hint)
 
     def place(self, *keys: str | int) -> Place:
         """Return where a key is written or, failing that, the table that should hold it."""

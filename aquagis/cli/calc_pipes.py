@@ -35,7 +35,7 @@ def _pipe_sheet(pipe: PipeOptions, flow: float, bore: float, length: float) -> "
     from aquagis.hydraulics.water import viscosity
     from aquagis.works.worksheet import Worksheet
 
-    law, data, sheet = pipe.law, pipe.over(length), Worksheet("pipe", pipe.law.name)
+    law, data, sheet = pipe.law, pipe.over(length), Worksheet("pipe", pipe.law.name.title())
     lost, velocity = total_loss(law, flow, bore=bore, **data), flow / area_of(bore)
     reynolds = velocity * bore / viscosity(pipe.temperature)
     sheet.given("flow_lps", flow / LITRE, "L/s", "flow")
@@ -67,7 +67,7 @@ def _note_range(pipe: PipeOptions, bore: float, velocity: float) -> None:
     from aquagis.hydraulics.validity import outside_range
 
     if reasons := outside_range(pipe.law, np.array([bore]), np.array([velocity]), pipe.temperature):
-        terminal.findings([note("pipe-out-of-range", name=pipe.law.name, reasons=reasons)])
+        terminal.findings([note("pipe-out-of-range", name=pipe.law.name.title(), reasons=reasons)])
 
 
 @with_pipe_options()

@@ -36,9 +36,8 @@ class LawRun:
 
     @property
     def label(self) -> Phrase:
-        if self.temperature is None:
-            return Phrase("law-plain", {"name": self.law.name})
-        return Phrase("law-at", {"name": self.law.name, "temperature": self.temperature})
+        values = {"name": self.law.name.title(), "temperature": self.temperature}
+        return Phrase("law-plain" if self.temperature is None else "law-at", values)
 
     @property
     def passes(self) -> bool:
@@ -106,5 +105,5 @@ def _range_findings(
     # A grade line drawn too high is the risk, so that side is reported as soon as it matters.
     unsafe = difference.max() > _WORTH_A_WARNING
     node = int(difference.argmax() if unsafe else np.abs(difference).argmax())
-    values = {"name": law.name, "reasons": reasons, "node": network.node_ids[node]}
+    values = {"name": law.name.title(), "reasons": reasons, "node": network.node_ids[node]}
     return [(warning if unsafe else note)("law-out-of-range", head=difference[node], **values)]

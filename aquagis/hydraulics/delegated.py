@@ -17,7 +17,7 @@ from aquagis.hydraulics.solver import SolveError
 __all__ = ["Delegate"]
 
 _ROUNDS = 30
-_SETTLED, _TOLERABLE = 2e-4, 5e-3  # metres of head between one choice of C and the next
+_SETTLED, _TOLERABLE = 5e-4, 5e-3  # metres of head between one choice of C and the next
 _ACCURACY = 1e-4  # at EPANET's usual one, those heads would never settle
 
 
@@ -75,15 +75,15 @@ class Delegate:
 
 def _with_settled_c(engine: Engine, network: Network, law: Law, solution: Solution) -> Solution:
     """Any law is Hazen-Williams with a C that depends on the flow, so iterate on that C."""
-    pipes = np.flatnonzero(network.is_pipe).tolist()
+    pipes, change = np.flatnonzero(network.is_pipe).tolist(), np.inf
     for _ in range(_ROUNDS):
         c = epanet_walls(network, law, solution.flow).tolist()
         for link in pipes:
             engine.api.setlinkvalue(link + 1, EN.EN_ROUGHNESS, c[link])
         before, solution = solution, engine.run()
         fed = ~replace(network, closed=engine.shut_links()).unfed()
-        change = np.abs(solution.head - before.head)[fed].max()
-        if change < _SETTLED:
+        last_change, change = change, np.abs(solution.head - before.head)[fed].max()
+        if change < _SETTLED or last_change <= change < _TOLERABLE:  # down to EPANET's own noise
             break
     if change > _TOLERABLE:
         raise SolveError("epanet-unbalanced", engine.place)

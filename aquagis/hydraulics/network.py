@@ -83,7 +83,7 @@ class Network:
     @classmethod
     def of(cls, nodes: Sequence[Node], links: Sequence[Link]) -> "Network":
         types = {"start": int, "end": int, "kind": int, "closed": bool}
-        arrays = {
+        arrays: dict[str, Array] = {
             name: np.array([getattr(item, name) for item in items], dtype=types.get(name, float))
             for items, record in ((nodes, Node), (links, Link))
             for name in record.__dataclass_fields__

@@ -46,6 +46,17 @@ class Forest:
         flow[links] = self.accumulate(demand)[nodes] * np.where(end[links] == nodes, 1, -1)
         return flow
 
+    def depth_first(self) -> list[int]:
+        """Return the nodes as one would walk them: each branch to its end before the next."""
+        children: dict[int, list[int]] = {}
+        for node in reversed(self.order):
+            children.setdefault(int(self.parent[node]), []).append(node)
+        waiting, walked = children.get(-1, []), []
+        while waiting:
+            walked.append(waiting.pop())
+            waiting += children.get(walked[-1], [])
+        return walked
+
     def depths(self) -> list[int]:
         depth, parent = [0] * len(self.parent), self.parent.tolist()
         for node in self.order:

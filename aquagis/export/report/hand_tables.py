@@ -17,7 +17,7 @@ from aquagis.units import LITRE, MILLIMETRE
 
 __all__ = ["hand_blocks"]
 
-_MOST_ROWS = 30_000  # of a sheet in the workbook; past them, only some sweeps are kept
+_MOST_ROWS = 5000  # of a sheet in the workbook; past them, only some sweeps are kept
 _PRINTED_PER_SWEEP = 70
 _LOOP_COLUMNS = (
     "sweep:0 loop pipe length_m:2 bore_mm:1 flow_lps:4 loss_m:4 slope:3"
@@ -41,7 +41,7 @@ def hand_blocks(study: Study, words: Words) -> list[Block]:
         table = _adjustment_table(network, study.adjustment, words)
         blocks += [Paragraph(words("text-gradient-adjustment")), table]
     if study.equivalents:
-        blocks.append(Paragraph(words("text-equivalent-pipes", law=study.power_law.name)))
+        blocks.append(Paragraph(words("text-equivalent-pipes", law=study.power_law.name.title())))
         table = _equivalent_table(study, words)
         blocks.append(table if table.rows else Paragraph(words("nothing-equivalent")))
     if study.cuts:
@@ -54,22 +54,25 @@ def hand_blocks(study: Study, words: Words) -> list[Block]:
 def _comparison_table(study: Study, words: Words) -> Table:
     reference, pipes = study.reference, ~study.network.closed
     # EPANET's count of iterations is not available.
-    first = ["gradient", reference.iterations] if reference.iterations else ["EPANET", None]
+    first = (
+        [words("method-gradient"), reference.iterations]
+        if reference.iterations
+        else ["EPANET", None]
+    )
     rows: list[list[Any]] = [[*first, words("yes"), 0, 0]]
     for name, balance in study.balances.items():
         found = balance.solution
         heads = np.nanmax(np.abs(found.head - reference.head))
         flows = np.abs(found.flow - reference.flow)[pipes].max() / LITRE
-        rows.append(
-            [name, found.iterations, words("yes" if balance.converged else "no"), heads, flows]
-        )
+        converged = words("yes" if balance.converged else "no")
+        rows.append([words(f"method-{name}"), found.iterations, converged, heads, flows])
     columns = "method iterations:0 converged head_difference:4 flow_difference:4"
     return table_of(words, "methods", columns, rows)
 
 
 def _loop_table(network: Network, name: str, balance: Balance, words: Words) -> Table:
     together, last = name == "hardy-cross-simultaneous", balance.solution.iterations
-    table = table_of(words, name, _LOOP_COLUMNS, title=words("table-sheet", name=name))
+    table = table_of(words, name, _LOOP_COLUMNS, title=words(f"method-{name}"))
     every = 1 + sum(len(step.flow) + 1 for step in balance.loop_steps) // _MOST_ROWS
     printed: list[int] = []
     for sweep, group in groupby(balance.loop_steps, key=lambda step: step.sweep):
@@ -127,9 +130,7 @@ def _node_table(network: Network, name: str, balance: Balance, words: Words) -> 
     ]
     printed = [n for n, step in enumerate(steps) if step.sweep in (1, last)]
     columns = "sweep:0 node head_m:4 imbalance:4 conductance:3 head_correction:4 new_head:4"
-    return table_of(
-        words, name, columns, rows, title=words("table-sheet", name=name), printed=printed
-    )
+    return table_of(words, name, columns, rows, title=words(f"method-{name}"), printed=printed)
 
 
 def _adjustment_table(network: Network, adjustment: Adjustment, words: Words) -> Table:
@@ -184,7 +185,7 @@ def _branch_table(study: Study, words: Words) -> Table:
     network, solution, rows = study.network, study.reference, []
     forest, velocity = forest_of(network), network.velocity(solution.flow)
     looped = forest.looped(network.start, network.end)
-    for node in forest.order:
+    for node in forest.depth_first():
         if (link := forest.link[node]) >= 0 and not looped[link]:
             ends = [forest.parent[node], node]
             heads, grounds = solution.head[ends], network.elevation[ends]
@@ -201,4 +202,6 @@ def _branch_table(study: Study, words: Words) -> Table:
             rows.append(
                 [network.link_ids[link], *flows, *pipe, *heads, *grounds, *(heads - grounds)]
             )
-    return table_of(words, "branches", _BRANCH_COLUMNS, rows)
+    unbalanced = any(own_flow < 0 for _, own_flow, *_ in rows)
+    remark = words("own-flow-negative") if unbalanced else ""
+    return table_of(words, "branches", _BRANCH_COLUMNS, rows, note=remark)

@@ -112,7 +112,7 @@ def balance_heads(
     halving any correction that overshoots, without which it often fails to converge.
     """
     circuits, curve = [_Circuit(network, law, loop) for loop in loops], link_curve(network, law)
-    flow, steps, sweep = flow.copy(), [], 0
+    flow, steps, sweep = flow.copy(), list[LoopStep](), 0
     while True:
         loss = curve(flow)[0]
         errors = (one.loop.signs @ loss[one.loop.links] - one.fall for one in circuits)
@@ -165,7 +165,8 @@ def balance_flows(network: Network, law: Law, head: Array) -> Balance:
     """Correct each node's head by ΔH = ΣQ / Σ(Q / n h) until every node balances."""
     unfed = network.unfed()
     head = np.select([network.fixed, unfed], [network.head, np.nan], head)
-    junctions = [_Junction(network, law, n) for n in np.flatnonzero(~network.fixed & ~unfed)]
+    free = np.flatnonzero(~network.fixed & ~unfed).tolist()
+    junctions = [_Junction(network, law, node) for node in free]
     tolerance = min(_IMBALANCE, 1e-4 * np.abs(network.demand).sum()) or _IMBALANCE
     steps, worst, sweep = [], np.inf, 0
     while worst >= tolerance and sweep < _MOST_SWEEPS:

@@ -29,15 +29,10 @@ GivenFlows = dict[int, float]
 def checked_loops(network: Network, given: GivenLoops, place: Place) -> list[Loop]:
     """Return the loops, refusing any that does not close or whose signs fight its pipes."""
     loops = [_closed_loop(network, name, members) for name, members in given.items()]
-    wrong = [
-        (loop, member)
-        for loop in loops
-        for member, sign in zip(given[loop.name], loop.signs, strict=True)
-        if member.sign == -sign
-    ]
-    if wrong:
-        pipes = [f"{network.link_ids[member.link]} ({loop.name})" for loop, member in wrong]
-        raise InputError("loop-signs", wrong[0][1].place, count=len(wrong), pipes=", ".join(pipes))
+    if wrong := _wrong_signs(given, loops):
+        rows = [row for rows in given.values() for row in rows if row.link in wrong]
+        pipes = ", ".join(network.link_names(sorted(wrong)))
+        raise InputError("loop-signs", rows[0].place, count=len(wrong), pipes=pipes)
     members = np.zeros((len(loops), len(network.start)))
     for row, loop in zip(members, loops, strict=True):
         row[loop.links] = loop.signs
@@ -55,11 +50,35 @@ def _closed_loop(network: Network, name: str, members: list[LoopMember]) -> Loop
         signs = _signs_round(merged[start], merged[end])
     if signs is None or len(set(links.tolist())) < len(links) or network.closed[links].any():
         raise InputError("loop-open", members[0].place, name=name)
-    # Clockwise is the user's choice: the sense that most signs share, or else the first, is meant.
-    stated = np.array([member.sign for member in members])
-    agreement = stated * signs
-    sense = agreement.sum() or next(iter(agreement[agreement != 0]), 1)
-    return Loop(name, links, signs * np.sign(sense))
+    # Which way is clockwise is the user's choice.
+    reverse = np.array([member.sign for member in members]) @ signs < 0
+    return Loop(name, links, -signs if reverse else signs)
+
+
+def _wrong_signs(given: GivenLoops, loops: list[Loop]) -> set[int]:
+    """Return the pipes whose signs must change for every loop to go round one way.
+
+    A faulty loop has two camps of pipes, and reversing either would mend it. A pipe that was
+    misread is misread in both its loops, so neighbours pool their camps before the smaller is
+    blamed.
+    """
+    faulty = []
+    for loop in loops:
+        agreement = loop.signs * [member.sign for member in given[loop.name]]
+        camps = set(loop.links[agreement < 0].tolist()), set(loop.links[agreement > 0].tolist())
+        if all(camps):
+            faulty.append(camps)
+    wrong: set[int] = set()
+    while faulty:
+        one, other = faulty.pop(0)
+        while beside := [camps for camps in faulty if (one | other) & (camps[0] | camps[1])]:
+            faulty.remove(beside[0])
+            first, second = beside[0]
+            if first & other or second & one:
+                first, second = second, first
+            one, other = one | first, other | second
+        wrong |= min(one, other, key=len)
+    return wrong
 
 
 def _signs_round(start: Array, end: Array) -> Array | None:

@@ -14,10 +14,10 @@ from aquagis.hydraulics.friction import Law
 from aquagis.hydraulics.inp_text import inp_text
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.ingest.inp import ModelFile, read_model
+from aquagis.pipeline.model_outcome import model_outcome
 from aquagis.pipeline.size_checks import class_findings, confirm, input_findings, reach_findings
 from aquagis.pipeline.size_laying import lay_pipes
 from aquagis.pipeline.size_problem import SizeOptions, held_nodes, offers_for, state_problem
-from aquagis.pipeline.solve import model_outcome
 from aquagis.progress import Progress
 from aquagis.results.outcome import Analysis, Outcome
 from aquagis.sizing.optimise import Sizing, optimise

@@ -10,6 +10,7 @@ import numpy as np
 from aquagis.arrays import Array
 from aquagis.findings import Finding, error, note, warning
 from aquagis.hydraulics.friction import DarcyWeisbach, Law
+from aquagis.hydraulics.inp_rows import rows_of
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.hydraulics.solver import solve
 from aquagis.ingest.inp import ModelFile
@@ -122,6 +123,5 @@ def _cheaper_than_smaller(catalog: Catalog) -> list[str]:
 
 
 def _has_varying_pattern(text: str) -> bool:
-    sections = re.findall(r"(?ims)^\s*\[PATTERNS\](.*?)(?=^\s*\[|\Z)", text)
-    rows = (line.partition(";")[0].split()[1:] for part in sections for line in part.splitlines())
-    return any(not re.fullmatch(r"1(\.0*)?", word) for row in rows for word in row)
+    factors = (word for row in rows_of(text) if row.section == "PATTERNS" for word in row.words[1:])
+    return any(not re.fullmatch(r"1(\.0*)?", factor) for factor in factors)

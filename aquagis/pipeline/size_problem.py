@@ -14,7 +14,7 @@ from aquagis.hydraulics.network import Kind, Network
 from aquagis.hydraulics.single_pipe import flow_for_loss
 from aquagis.hydraulics.topology import static_heads
 from aquagis.ingest.records import read_records
-from aquagis.pipeline.solve import LawChoice
+from aquagis.pipeline.model_changes import LawChoice
 from aquagis.sizing.optimise import Method
 from aquagis.sizing.problem import TYPICAL_UNIT_LOSS, Limits, Offer, Options, Problem
 from aquagis.standards.catalog import Catalog, Product

@@ -7,12 +7,14 @@ import numpy as np
 from aquagis.arrays import Array
 from aquagis.hydraulics.network import Kind
 from aquagis.sizing.buildable import LARGEST_SURCHARGE, Neighbours, in_whole_sticks, rare_sizes
+from aquagis.sizing.frontiers import cheapest_whole_pipes
 from aquagis.sizing.problem import Choice, Problem
 from aquagis.sizing.programme import best_shares
 from aquagis.sizing.trial import Evaluator, Trial
 
 __all__ = ["Branches"]
 
+_MOST_WHOLE = 100  # an integer programme with more pipes of one size may take minutes
 _TREE_MARGIN = 1e-8  # metres: a tree's heads are known exactly
 _LOOP_MARGIN = 1e-4  # those beyond a loop, only as well as it was solved
 
@@ -41,18 +43,26 @@ class Branches:
         allowed = np.where(settled[:, None], column == taken, free)
         return cls(problem, trial.flows, allowed, _LOOP_MARGIN)
 
+    def has_design(self) -> bool:
+        """Tell whether the limits can be met at all, were every pipe free to be split."""
+        every = np.ones(len(self.problem.links), dtype=bool)
+        return best_shares(self.problem, self.flows, every) is not None
+
     def cheapest(self, *, split: bool, sizes: list[float] | None = None) -> Choice | None:
-        """Return the optimum, of the given nominal sizes if any, or None if nothing will do."""
+        """Return the optimum, of the given nominal sizes if any, or None if none is found."""
         problem, allowed = self.problem, self.allowed
         if sizes is not None:
             allowed = allowed & (problem.options.among(sizes) | problem.looped[:, None])
-        optimum = best_shares(
-            problem.tightened(self.margin),
-            self.flows,
-            ~np.isin(problem.links, problem.forest.chords),
-            allowed=allowed,
-            whole=problem.options.whole | (not split),
-        )
+        tight, whole = problem.tightened(self.margin), problem.options.whole | (not split)
+        if not split and len(problem.loads) == 1:
+            if (taken := cheapest_whole_pipes(tight.without_ceilings(), allowed)) is None:
+                return None
+            if (problem.limits.sign > 0).all() or Evaluator(problem).holds(Choice.single(taken)):
+                return Choice.single(taken)
+        if np.sum(whole & (allowed.sum(axis=1) > 1)) > _MOST_WHOLE:
+            return None
+        members = ~np.isin(problem.links, problem.forest.chords)
+        optimum = best_shares(tight, self.flows, members, allowed=allowed, whole=whole)
         return None if optimum is None else optimum.two_sizes()
 
     def of_few_sizes(self, choice: Choice, *, split: bool) -> Choice:

@@ -10,7 +10,7 @@ from aquagis.sizing.trial import Meter, Trial
 
 __all__ = ["search_loops"]
 
-_EVALUATIONS_PER_LINK = 100  # what one start is worth, before a fresh one is better
+_EVALUATIONS_PER_LINK = 50  # what one start is worth, before a fresh one is better
 _ROUTE_SHARE = 0.45  # of a start's effort, at most
 _HOPELESS = 3  # starts with nothing feasible
 

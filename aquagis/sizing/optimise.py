@@ -89,29 +89,36 @@ def _budgets(parts: list[Problem], effort: str) -> list[int]:
     """Share the evaluations among the looped parts, by their number of links."""
     links = [len(part.links) if part.looped.any() else 0 for part in parts]
     total = max(1, sum(links))
-    budget = EFFORTS[effort] * min(_EVALUATIONS, _PER_LINK * total, _TIMES_LINKS // total)
-    return [max(_LEAST_EVALUATIONS, int(budget * count / total)) if count else 0 for count in links]
+    budget = _budget(total, effort)
+    return [max(_LEAST_EVALUATIONS, budget * count // total) if count else 0 for count in links]
+
+
+def _budget(links: int, effort: str) -> int:
+    return int(EFFORTS[effort] * min(_EVALUATIONS, _PER_LINK * links, _TIMES_LINKS // links))
 
 
 def _size(problem: Problem, method: Method, meter: Meter, budget: int) -> _Design | None:
     if problem.looped.any():
-        return _size_loops(problem, method, meter, budget)
-    return _size_tree(problem, method)
-
-
-def _size_tree(problem: Problem, method: Method) -> _Design | None:
+        return _size_by_search(problem, method, meter, budget)
     tree = Branches.of_tree(problem)
-    if (cheapest := tree.cheapest(split=method.split)) is None:
+    if cheapest := tree.cheapest(split=method.split):
+        return _finish_tree(tree, cheapest, method)
+    if not tree.has_design():
         return None
+    # Too many whole pipes for the exact methods, or ceilings that only split pipes can keep.
+    return _size_by_search(problem, method, meter, _budget(len(problem.links), method.effort))
+
+
+def _finish_tree(tree: Branches, cheapest: Choice, method: Method) -> _Design:
     choice: Choice | None = cheapest
     if method.buildable:
         choice = tree.finished(tree.of_few_sizes(cheapest, split=method.split), buildable=True)
     if choice is None or (method.sticks and not method.buildable):
         choice = tree.finished(cheapest, buildable=False) or tree.cheapest(split=False)
-    return _Design(choice or cheapest, problem.cost(cheapest), tree.flows[0])
+    return _Design(choice or cheapest, tree.problem.cost(cheapest), tree.flows[0])
 
 
-def _size_loops(problem: Problem, method: Method, meter: Meter, budget: int) -> _Design | None:
+def _size_by_search(problem: Problem, method: Method, meter: Meter, budget: int) -> _Design | None:
     smoothing = int(_SMOOTHING_SHARE * budget) if method.buildable else 0
     cheapest = search_loops(problem, meter, budget - smoothing)
     if not cheapest.feasible:

@@ -219,6 +219,10 @@ class Problem:
         """Return the flows under each load when nothing runs outside a forest."""
         return np.array([forest.link_flows(load, self.network.end) for load in self.loads])
 
+    def carrying(self, flows: Array) -> Array:
+        """Mark the offers that have the capacity for their link's flow under every load."""
+        return (self.capacity - np.abs(flows)[..., None]).min(axis=0) >= 0
+
     def tightened(self, metres: Array | float) -> "Problem":
         """Return the problem with this much head to spare at each limit."""
         limits = self.limits

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from aquagis.arrays import Array
@@ -14,8 +14,6 @@ __all__ = ["Leeway", "Optimum", "best_shares"]
 _IN_USE = 1e-7  # a smaller share of a link is the solver's rounding
 _NEGLIGIBLE = 1e-7  # m of loss; once a size is under it, dearer ones are of no use
 _ABSURD = 1e5  # m of loss; the solver's rounding of a share of this would show as head
-_EXACT_UP_TO = 150  # whole pipes; with more, the search stops within _NEAR of the optimum
-_NEAR = 5e-4
 _MOST_NODES = 20_000
 
 
@@ -32,6 +30,7 @@ class Optimum:
     shares: Array  # of each link's length, for each offer
     cost: float
     shift: Array  # of each link's flow, where it had leeway
+    limit_prices: Array  # what a metre more at each limit would cost, where no link is whole
 
     def two_sizes(self) -> Choice:
         """Return the two largest offers in use on each link, in shares that lose no more head."""
@@ -63,6 +62,7 @@ class _Programme:
         return first + np.arange(len(low))
 
     def rows(self, low: Array, high: Array | float) -> Array:
+        """Add rows whose upper bound equals the lower, or is infinite."""
         first = sum(block.shape[1] for block in self._rows)
         self._rows.append(np.array(np.broadcast_arrays(low, high), dtype=float))
         return first + np.arange(len(low))
@@ -70,23 +70,31 @@ class _Programme:
     def add(self, rows: Array, columns: Array, values: Array | float) -> None:
         self._terms.append(list(np.broadcast_arrays(rows, columns, values)))
 
-    def solve(self, *, exact: bool) -> Array | None:
+    def solve(self) -> tuple[Array, Array] | None:
+        """Return the columns' values, and what raising each row's lower bound would cost."""
         low, high, cost, integer = np.hstack(self._columns)
         least, most = np.hstack(self._rows)
         rows, columns, values = map(np.concatenate, zip(*self._terms, strict=True))
-        matrix = coo_array((values, (rows, columns)), shape=(len(least), len(low)))
+        matrix = coo_array((values, (rows, columns)), shape=(len(least), len(low))).tocsr()
+        equal, above = least == most, np.isfinite(least) & np.isinf(most)
         # The solver's tolerances are absolute, so prices in any currency get one magnitude.
-        values = milp(
-            cost * 1e5 / max(cost.max(), 1e-9),
-            constraints=LinearConstraint(matrix.tocsr(), least, most),
+        unit = max(cost.max(), 1e-9) / 1e5
+        result = linprog(
+            cost / unit,
+            A_ub=-matrix[above],
+            b_ub=-least[above],
+            A_eq=matrix[equal],
+            b_eq=least[equal],
+            bounds=np.column_stack([low, high]),
             integrality=integer,
-            bounds=Bounds(low, high),
-            options={
-                "mip_rel_gap": 0 if exact else _NEAR,
-                "node_limit": _MOST_NODES if exact else _MOST_NODES // 100,
-            },
-        ).x
-        return None if values is None else np.where(integer > 0, values.round(), values)
+            options={"mip_rel_gap": 0, "mip_max_nodes": _MOST_NODES},
+        )
+        if result.x is None:
+            return None
+        prices = np.zeros(len(least))
+        if not integer.any():
+            prices[above] = np.maximum(-unit * result.ineqlin.marginals, 0)
+        return np.where(integer > 0, result.x.round(), result.x), prices
 
 
 def best_shares(
@@ -107,21 +115,22 @@ def best_shares(
     network, links = problem.network, np.flatnonzero(active)
     allowed = problem.options.offered if allowed is None else allowed
     losses = np.array([problem.losses(flow)[links] for flow in flows])
-    usable = allowed[links] & (np.abs(flows[..., None]) <= problem.capacity).all(axis=0)[links]
+    usable = (allowed & problem.carrying(flows))[links]
     usable &= np.abs(losses).max(axis=0) < _ABSURD
     if not usable.any(axis=1).all():
         return None
     costs = problem.costs[links]
     enough = usable & (np.abs(losses).max(axis=0) < _NEGLIGIBLE)
     usable &= costs <= np.where(enough, costs, np.inf).min(axis=1, keepdims=True)
-    undivided = np.logical_and(usable.sum(axis=1) > 1, whole is not None and whole[links])
+    undivided = np.zeros(len(links), dtype=bool) if whole is None else whole[links]
 
     programme, nothing = _Programme(), np.zeros(len(links))
     row, offer = np.nonzero(usable)
     shares = programme.columns(np.zeros(len(row)), 1, costs[row, offer], undivided[row])
     programme.add(programme.rows(nothing + 1, 1)[row], shares, 1)
+    every_head, limit_rows = _add_heads(programme, problem, links)
     energy = []
-    for heads, loss in zip(_add_heads(programme, problem, links), losses, strict=True):
+    for heads, loss in zip(every_head, losses, strict=True):
         # A reducing valve may take more head than it loses wide open.
         energy.append(programme.rows(nothing, np.where(network.reduces[links], np.inf, 0)))
         programme.add(energy[-1][row], shares, -loss[row, offer])
@@ -130,19 +139,19 @@ def best_shares(
     if leeway:
         moved = _add_leeway(programme, problem, leeway, links, energy[0])
 
-    values = programme.solve(exact=undivided.sum() <= _EXACT_UP_TO)
-    if values is None:
+    if (solution := programme.solve()) is None:
         return None
+    values, prices = solution
     table, shift = np.zeros(problem.costs.shape), np.zeros(len(active))
     table[~active, allowed[~active].argmax(axis=1)] = 1
     table[links[row], offer] = values[shares]
     if leeway:
         shift[links] = values[moved] * leeway.flow[links]
-    return Optimum(table, float((table * problem.costs).sum()), shift)
+    return Optimum(table, float((table * problem.costs).sum()), shift, prices[limit_rows])
 
 
-def _add_heads(programme: _Programme, problem: Problem, links: Array) -> Array:
-    """Add each node's head under each load, held within the limits; return their columns."""
+def _add_heads(programme: _Programme, problem: Problem, links: Array) -> tuple[Array, Array]:
+    """Add each node's head under each load; return their columns, and the rows of the limits."""
     network, limits = problem.network, problem.limits
     datum = np.nanmax(network.head)
     top = np.where(network.fixed, network.head - datum, np.inf)
@@ -153,7 +162,7 @@ def _add_heads(programme: _Programme, problem: Problem, links: Array) -> Array:
     rows = programme.rows(limits.sign * (limits.bound - datum), np.inf)
     programme.add(rows, heads[limits.load, limits.first], limits.sign * (1 - limits.share))
     programme.add(rows, heads[limits.load, limits.last], limits.sign * limits.share)
-    return heads
+    return heads, rows
 
 
 def _add_leeway(

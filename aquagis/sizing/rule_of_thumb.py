@@ -19,7 +19,7 @@ def rule_of_thumb(problem: Problem) -> Trial:
     for _ in range(_SETTLING):  # in loops, the sizes change the flows that chose them
         losses = np.abs(problem.losses(trial.flows[0]))
         fits = losses <= _UNIT_LOSS * problem.network.length[:, None]
-        fits &= (np.abs(trial.flows[..., None]) <= problem.capacity).all(axis=0)
+        fits &= problem.carrying(trial.flows)
         taken = np.minimum(np.where(fits.any(axis=1), fits.argmax(axis=1), largest), largest)
         if (taken == trial.taken).all():
             break
@@ -38,26 +38,32 @@ def _to_raise(problem: Problem, trial: Trial) -> Array:
     marked = trial.flow_slack.min(axis=0) < 0
     short = np.flatnonzero((limits.sign > 0) & (trial.head_slack < 0))
     worst = short[np.argsort(trial.head_slack[short], kind="stable")]
+    feeds = [_chief_feeds(problem, flow) for flow in trial.flows]
     for row in worst[: 1 + len(marked) // 200]:
-        flow, head = trial.flows[limits.load[row]], trial.heads[limits.load[row]]
+        head = trial.heads[limits.load[row]]
         node = min(limits.first[row], limits.last[row], key=lambda n: head[n])
-        links = _way_to(problem, node, flow)
-        links = links[trial.taken[links] < problem.options.largest[links]]
+        links = _way_to(node, *feeds[limits.load[row]])
+        links = links[trial.taken[links] < problem.options.count[links] - 1]
         fall = np.abs(head[network.start[links]] - head[network.end[links]]) / network.length[links]
         marked[links[np.argsort(-fall, kind="stable")[: 1 + len(links) // 20]]] = True
     return marked
 
 
-def _way_to(problem: Problem, node: int, flow: Array) -> Array:
-    """Return the links from a node back to a source, by the chief feed of each node."""
+def _chief_feeds(problem: Problem, flow: Array) -> tuple[list[int], list[int]]:
+    """Return the link that brings most water to each node, -1 at a source, and its far end."""
     network = problem.network
-    downstream = np.where(flow < 0, network.start, network.end)
     by_flow = np.argsort(np.abs(flow), kind="stable")
     by_flow = by_flow[np.abs(flow[by_flow]) > 1e-9]
     feed = problem.forest.link.copy()  # serves where nothing flows
-    feed[downstream[by_flow]] = by_flow
+    feed[np.where(flow < 0, network.start, network.end)[by_flow]] = by_flow
+    feed[network.fixed] = -1
+    above = network.start[feed] + network.end[feed] - np.arange(len(feed))
+    return feed.tolist(), above.tolist()
+
+
+def _way_to(node: int, feed: list[int], above: list[int]) -> Array:
     path: list[int] = []
-    while not network.fixed[node] and len(path) < len(flow):
+    while feed[node] >= 0 and len(path) < len(feed):
         path.append(feed[node])
-        node = network.start[path[-1]] + network.end[path[-1]] - node
+        node = above[node]
     return np.array(path, dtype=int)

@@ -40,6 +40,7 @@ _COLUMNS = {
 }
 _PVC_WALL, _PVC_MODULUS_GPA = {"c": 150.0, "roughness_mm": 0.0015}, 2.75
 _BORES_MM, _WALLS = (8, 5000), {"c": (40, 170), "roughness_mm": (0, 10)}
+_STEEL = set(map(plain, ("steel", "acero", "HG", "FG", "F°G°", "FºGº", "FoGo")))
 _MOST_INCHES = 16  # a bare size below this is in inches
 _FRACTIONS = {"½": " 1/2", "¾": " 3/4", "¼": " 1/4"}
 _SIZE = re.compile(
@@ -82,13 +83,22 @@ class Catalog:
     currency: str = ""
     assumed: tuple[str, ...] = ()  # columns that the file lacks, taken as for PVC
 
+    def of_material(self, name: str) -> list[Product]:
+        """Return the products of a material, if any. Steel goes by several trade names."""
+        names = [plain(product.material) for product in self.products]
+        wanted = {plain(name)}
+        if wanted.isdisjoint(names) and wanted <= _STEEL:
+            wanted = _STEEL
+        return [p for p, own in zip(self.products, names, strict=True) if own in wanted]
+
     def material(self, name: str | None, place: Place) -> str:
-        known = {product.material.casefold(): product.material for product in self.products}
-        if name is not None and name.casefold() not in known:
-            raise InputError(
-                "unknown-name", place, name=name, hint=suggestion(name, known.values())
-            )
-        return self.first_material if name is None else known[name.casefold()]
+        """Return a material's name as the catalogue spells it; by default, its first."""
+        if name is None:
+            return self.first_material
+        if not (found := self.of_material(name)):
+            known = (product.material for product in self.products)
+            raise InputError("unknown-name", place, name=name, hint=suggestion(name, known))
+        return found[0].material
 
     def matching(self, given: GivenPipe, place: Place) -> tuple[Product, ...]:
         """Return the products that a fixed or existing pipe may be."""
@@ -125,7 +135,7 @@ class Catalog:
     def _unlisted(self, given: GivenPipe, bore_mm: float, place: Place) -> Product:
         """Return a pipe known by its bore, with the wall and price of the nearest of its kind."""
         material, bore = given.material or self.first_material, bore_mm * MILLIMETRE
-        kin = [p for p in self.products if p.material.casefold() == material.casefold()]
+        kin = self.of_material(material)
         if not kin and given.c is None:
             raise InputError("missing-key", place, name="c")
         nearest = min(kin or self.products, key=lambda product: abs(product.bore - bore))
@@ -147,7 +157,7 @@ def read_catalog(path: Path) -> Catalog:
     spellings: dict[str, str] = {}  # PVC and pvc are one material
     products = []
     for record, wall in zip(records, walls, strict=True):
-        material = spellings.setdefault(record.text("material").casefold(), record.text("material"))
+        material = spellings.setdefault(plain(record.text("material")), record.text("material"))
         products.append(_product(record, material, _PVC_WALL | wall))
     return Catalog(
         Place(path),

@@ -8,7 +8,7 @@ __all__ = ["LIMITS", "check_limit"]
 LIMITS = {
     "file-bytes": 1_000_000_000,
     "points": 5_000_000,
-    "cells": 100_000_000,
+    "cells": 50_000_000,
     "entities": 2_000_000,
     "vertices": 30_000_000,
     "block-depth": 32,

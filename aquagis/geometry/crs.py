@@ -3,10 +3,9 @@
 import warnings
 
 import numpy as np
-from pyproj import CRS, Transformer
-from pyproj.aoi import AreaOfInterest
+from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import CRSError
-from pyproj.transformer import TransformerGroup
+from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
@@ -28,6 +27,7 @@ __all__ = [
 WGS84 = CRS.from_epsg(4326)
 _ALIASES = {"gtm": "ESRI:103598"}  # Guatemala's national grid has no EPSG code
 _MARGIN_DEGREES = 3.0  # projects near a zone's edge are often carried in the neighbouring zone
+_MOST_STRETCH = 0.02  # of areas; UTM reaches it 900 km from its meridian
 _PSAD56_TO_WGS84_PERU = "PSAD56 to WGS 84 (8)"  # EPSG:1208
 _PERU = (-81.4, -18.4, -69.5, -3.4)  # kept clear of Ecuador and Bolivia, which have their own
 
@@ -93,10 +93,13 @@ def fits(crs: CRS, easting: float, northing: float) -> bool:
     longitude, latitude = to_degrees.transform(easting, northing)
     if not np.isfinite(longitude):
         return False
-    if crs.area_of_use is None:
-        back = to_degrees.transform(longitude, latitude, direction="INVERSE")
-        return bool(np.hypot(back[0] - easting, back[1] - northing) < 1e-3)
-    west, south, east, north = crs.area_of_use.bounds
+    area = crs.area_of_use
+    if area is None and (code := crs.to_epsg()):  # a .prj or a GeoTIFF leaves the area out
+        area = CRS.from_epsg(code).area_of_use
+    if area is None:  # a projection is meant for where it hardly stretches the ground
+        factors = Proj(crs).get_factors(longitude, latitude)
+        return bool(abs(factors.areal_scale - 1) < _MOST_STRETCH)
+    west, south, east, north = area.bounds
     return bool(
         west - _MARGIN_DEGREES <= longitude <= east + _MARGIN_DEGREES
         and south - _MARGIN_DEGREES <= latitude <= north + _MARGIN_DEGREES

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 import struct
 from collections import Counter
 from collections.abc import Iterable
@@ -19,7 +18,7 @@ from aquagis.errors import InputError, Place
 from aquagis.findings import Finding, warning
 from aquagis.ingest.drawing import Drawing, Label, Mark, Stroke
 from aquagis.ingest.dxf_curves import face_outlines, flatten, hatch_outlines, to_world
-from aquagis.ingest.text import read_bytes
+from aquagis.ingest.text import read_bytes, stray_bytes_as_windows
 from aquagis.limits import check_limit
 
 __all__ = ["load_dxf", "read_dxf", "readable"]
@@ -75,11 +74,7 @@ def load_dxf(path: Path) -> tuple[Any, list[Finding]]:
 
 def readable(text: str) -> str:
     """Undo CAD's escapes, and the bytes that a wrongly declared code page leaves undecoded."""
-    text = re.sub(
-        "[\udc80-\udcff]",
-        lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", errors="replace"),
-        decode_dxf_unicode(text),
-    )
+    text = stray_bytes_as_windows(decode_dxf_unicode(text))
     try:
         text = text.encode("cp1252").decode("utf-8")  # UTF-8 that was read as Windows-1252
     except UnicodeError:

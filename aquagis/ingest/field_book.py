@@ -65,12 +65,14 @@ def read_field_book(table: Table, options: SurveyOptions) -> Survey:
     )
     # A second row of headings, such as ° ' " under the azimuth, has no digit.
     records = [row for row in records if any(map(str.isdigit, "".join(row.cells.values())))]
-    if not records:
-        raise InputError("no-rows", table.place)
-    angles = options.angles or angle_style(records)
-    shots = _shots(records, angles)
-    first = shots[0].station
     findings: list[Finding] = []
+    if remarks := [row.place.line for row in records if _is_remark(row)]:
+        findings.append(warning("lines-skipped", file=table.place, lines=remarks))
+        records = [row for row in records if not _is_remark(row)]
+    shots = _shots(records, options.angles or angle_style(records))
+    if not shots:
+        raise InputError("no-rows", table.place)
+    first = shots[0].station
     if options.start is None:
         findings.append(warning("start-assumed", file=table.place, name=first))
     start = np.array(options.start or _ASSUMED_START)
@@ -96,6 +98,12 @@ def read_field_book(table: Table, options: SurveyOptions) -> Survey:
     points = [(name, *where[name], leg.code if leg else "") for name, leg in arrival.items()]
     points += [(s.point, *(where[s.station] + s.offset), s.code) for s in namesakes]
     return survey_of(table.place, points, order="PENZD", findings=tuple(findings))
+
+
+def _is_remark(record: Record) -> bool:
+    """Tell a row of totals, or a note, from a shot and from a station's own row."""
+    is_total = record.text("station").casefold().startswith(("total", "sum", "soma"))
+    return is_total or not any(map(record.text, ("station", "point", "azimuth")))
 
 
 def _close(
@@ -139,14 +147,17 @@ def _position(name: str, arrival: dict[str, _Shot | None], corrections: dict[str
 
 def _shots(records: list[Record], angles: str) -> list[_Shot]:
     stadia = any(record.text("upper") for record in records)
-    lower = "hi" if stadia and "lower" not in records[0].cells else "lower"
-    height = "hi" if lower != "hi" and "instrument" not in records[0].cells else "instrument"
+    headed = {column for record in records for column in record.cells}
+    lower = "hi" if stadia and "lower" not in headed else "lower"
+    height = "hi" if lower != "hi" and "instrument" not in headed else "instrument"
     shots, station, instrument = [], "", math.nan
     for record in records:
         # Books give the station and its instrument height once, on its first row.
         if record.text("station") not in ("", station):
             station, instrument = record.text("station"), math.nan
         instrument = record.number(height, instrument)
+        if not any(map(record.text, ("point", "azimuth"))):
+            continue  # the row only sets the instrument up
         if not station or not record.text("point"):
             raise InputError("incomplete-shot", record.place)
         azimuth = read_angle(record, "azimuth", angles)

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -69,7 +70,7 @@ class LandXml:
 
     def survey(self, surface: str | None) -> Survey:
         """Return the points, and the faces of the named or the first surface, in file units."""
-        points = [
+        points: list[tuple[Any, ...]] = [
             (p.get("name", ""), *self._position(p), p.get("code") or p.get("desc") or "")
             for p in self._root.iter("CgPoint")
             if (p.text or "").strip()

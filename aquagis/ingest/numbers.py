@@ -57,7 +57,9 @@ def number_style(cells: Iterable[str], *, delimiter: str, decimal: str | None) -
     """Return the style shown by the cells that can be read in one way only."""
     if decimal:
         return NumberStyle(decimal, grouped=True)
-    proven, doubtful, grouped = set(), set(), False
+    proven: set[str] = set()
+    doubtful: set[str] = set()
+    grouped = False
     for cell in cells:
         marks = [mark for mark, pattern in _WITH.items() if pattern.fullmatch(cell)]
         if len(marks) == 1:
@@ -78,9 +80,12 @@ def parse_column(
 ) -> Array:
     """Return a column as numbers, with NaN for empty cells."""
     joined = "\n".join(cells)
-    if style.decimal and not re.search(rf"[^-0-9{style.decimal}\n]", joined):
+    if style.decimal and not joined.encode().translate(
+        None, f"-0123456789\n {style.decimal}".encode()
+    ):
         try:
-            values = np.array(joined.replace(",", ".").split("\n"), dtype=float)
+            plain = cells if style.decimal == "." else joined.replace(",", ".").split("\n")
+            values = np.fromiter(map(float, plain), dtype=float)
             if len(values) == len(cells) and np.isfinite(values).all():
                 return values
         except ValueError:

@@ -158,8 +158,10 @@ def columns_from_shape(rows: Sequence[Sequence[str]], place: Place) -> Columns:
     cells = [[row[n] for row in rows if n < len(row) and row[n]] for n in range(width)]
     filled = [n for n in range(width) if cells[n]]
     numeric = [n for n in filled if sum(map(is_number, cells[n])) > 0.6 * len(rows)]
-    whole = [n for n in numeric if sum(c.isdigit() for c in cells[n]) > 0.9 * len(cells[n])]
     first = filled[0]
+    if all(cell.endswith(".0") for cell in cells[first]):  # point numbers saved as 1.0, 2.0
+        cells[first] = [cell.removesuffix(".0") for cell in cells[first]]
+    whole = [n for n in numeric if sum(c.isdigit() for c in cells[n]) > 0.9 * len(cells[n])]
     counts_up = first in whole and _counts_up(cells[first])
     measures = [n for n in numeric if n not in whole]
     leads = first in whole and len(numeric) > 3

@@ -97,7 +97,10 @@ def _numbers(points: PointCells) -> Array:
     number = points.columns.number
     if number is None or number >= len(points.cells):
         return np.array(list(map(str, range(1, len(points.lines) + 1))), dtype=object)
-    return np.array(list(map(str.strip, points.cells[number])), dtype=object)
+    numbers = list(map(str.strip, points.cells[number]))
+    if all(text.endswith(".0") for text in numbers):
+        numbers = [text.removesuffix(".0") for text in numbers]
+    return np.array(numbers, dtype=object)
 
 
 def _codes(points: PointCells, delimiter: str) -> Array:

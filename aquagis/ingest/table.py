@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -140,15 +141,19 @@ def _join_quoted_breaks(
 def _read_workbook(path: Path, numbers: int, sheet: str | None) -> Table:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    data = read_bytes(path)
+    check_limit("file-bytes", _unpacked_size(data), Place(path))
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if sheet is not None and sheet not in book.sheet_names:
             hint = suggestion(sheet, book.sheet_names)
             raise InputError("unknown-sheet", Place(path), name=sheet, hint=hint)
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in ([sheet] if sheet else book.sheet_names)
-        }
+        sheets = {}
+        for name in [sheet] if sheet else book.sheet_names:
+            cells = book.get_sheet_by_name(name)
+            last_row, last_column = cells.end or (0, 0)
+            check_limit("cells", (last_row + 1) * (last_column + 1), Place(path, key=name))
+            sheets[name] = cells.to_python(skip_empty_area=False)
     except CalamineError as fault:
         raise InputError("bad-workbook", Place(path), detail=str(fault)) from None
     texts = {
@@ -164,6 +169,14 @@ def _read_workbook(path: Path, numbers: int, sheet: str | None) -> Table:
     lines = [n for n, row in enumerate(rows, 1) if any(row)]
     place = Place(path, key=chosen if len(texts) > 1 else "")
     return Table(place, [rows[n - 1] for n in lines], lines, "", tuple(filled[1:]))
+
+
+def _unpacked_size(data: bytes) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):  # an .xls, or a damaged file
+        return len(data)
 
 
 def _cell(value: object) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from aquagis.errors import InputError, Place, suggestion
 from aquagis.limits import check_limit
 
-__all__ = ["decode", "plain", "read_bytes", "read_text", "split_lines"]
+__all__ = ["decode", "plain", "read_bytes", "read_text", "split_lines", "stray_bytes_as_windows"]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", errors="replace") for n in range(128, 256)}
+_LATIN_LETTER = re.compile("[\xa0-\xff]")
 
 
 def read_bytes(path: Path, size: int = -1) -> bytes:
@@ -49,17 +51,17 @@ def decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Line by line, since files joined from two programs may hold both.
-        return "".join(_decode_line(line) for line in data.splitlines(keepends=True))
+        pass
+    # Files joined from two programs may hold both, so only what is not UTF-8 is Windows-1252.
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    if _LATIN_LETTER.search(mixed):
+        return stray_bytes_as_windows(mixed)
+    return stray_bytes_as_windows(data.decode("ascii", errors="surrogateescape"))
 
 
-def _decode_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")
+def stray_bytes_as_windows(text: str) -> str:
+    """Read as Windows-1252 the bytes that a decoder left as surrogates."""
+    return text.translate(_WINDOWS)
 
 
 def read_text(path: Path) -> str:

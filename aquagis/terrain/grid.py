@@ -13,6 +13,8 @@ from aquagis.terrain.tin import Tin
 
 __all__ = ["Grid", "empty_grid", "rasterise"]
 
+_CELLS_AT_ONCE = 200_000  # few enough to stay in the processor's cache
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -44,9 +46,8 @@ class Grid:
 
 def empty_grid(bounds: Bounds, cell: float, place: Place = NOWHERE) -> Grid:
     """Return a grid over the bounds whose edges lie at multiples of the cell."""
-    check_limit(
-        "raster-cells", (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]) / cell / cell, place
-    )
+    width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
+    check_limit("raster-cells", (width / cell) * (height / cell), place)
     west, south = (math.floor(value / cell + 1e-9) for value in bounds[:2])
     east, north = (math.ceil(value / cell - 1e-9) for value in bounds[2:])
     shape = max(1, north - south), max(1, east - west)
@@ -57,33 +58,37 @@ def rasterise(surfaces: Sequence[Tin], bounds: Bounds, cell: float, place: Place
     """Sample surfaces by scanlines. Where they overlap, the earlier one shows."""
     grid = empty_grid(bounds, cell, place)
     for tin in reversed(surfaces):
-        x = (tin.xyz[:, 0] - grid.west) / cell - 0.5
-        y = (grid.north - tin.xyz[:, 1]) / cell - 0.5
-        rows = y[tin.faces]
-        first = np.ceil(rows.min(axis=1) - 1e-9).clip(min=0).astype(np.int64)
-        last = np.floor(rows.max(axis=1) + 1e-9).clip(max=len(grid.values) - 1).astype(np.int64)
+        # In cells, and by corner then triangle: numpy is slow along an axis of three.
+        corners = np.ascontiguousarray(tin.faces.T)
+        x = ((tin.xyz[:, 0] - grid.west) / cell - 0.5)[corners]
+        y = ((grid.north - tin.xyz[:, 1]) / cell - 0.5)[corners]
+        z = tin.xyz[:, 2][corners]
+        first = np.ceil(y.min(axis=0) - 1e-9).clip(min=0).astype(np.int64)
+        last = np.floor(y.max(axis=0) + 1e-9).clip(max=len(grid.values) - 1).astype(np.int64)
         counts = (last - first + 1).clip(min=0)
-        for part in batches(counts * (np.ptp(x[tin.faces], axis=1) + 4), 2_000_000):
-            faces = tin.faces[part]
-            _fill(grid.values, x[faces], y[faces], tin.xyz[:, 2][faces], first[part], counts[part])
+        for part in batches(counts * (np.ptp(x, axis=0) + 4), _CELLS_AT_ONCE):
+            _fill(grid.values, x[:, part], y[:, part], z[:, part], first[part], counts[part])
     return grid
 
 
 def _fill(values: Array, x: Array, y: Array, z: Array, first: Array, counts: Array) -> None:
-    dx, dy, dz = (np.roll(part, -1, axis=1) - part for part in (x, y, z))
-    twice = dx[:, 0] * dy[:, 1] - dx[:, 1] * dy[:, 0]
-    by_x = (dz[:, 0] * dy[:, 1] - dz[:, 1] * dy[:, 0]) / twice
-    by_y = (dx[:, 0] * dz[:, 1] - dx[:, 1] * dz[:, 0]) / twice
+    """Paint triangles, each over `counts` rows from its `first`."""
+    dx, dy, dz = (np.roll(part, -1, axis=0) - part for part in (x, y, z))
+    twice_area = dx[0] * dy[1] - dx[1] * dy[0]
+    by_x = (dz[0] * dy[1] - dz[1] * dy[0]) / twice_area
+    by_y = (dx[0] * dz[1] - dx[1] * dz[0]) / twice_area
     lean = np.divide(dx, dy, out=np.zeros_like(dx), where=np.abs(dy) > 1e-9)
     face, rank = expand(counts)
-    row = first[face] + rank
-    # Triangles are anticlockwise, so edges that run south bound them on the west.
-    cut = x[face] + (row[:, None] - y[face]) * lean[face]
-    left = np.ceil(np.where(dy[face] > 1e-9, cut, 0).max(axis=1).clip(min=0) - 1e-7).astype(
-        np.int64
-    )
-    edge = values.shape[1] - 1
-    right = np.floor(np.where(dy[face] < -1e-9, cut, edge).min(axis=1).clip(max=edge) + 1e-7)
-    base = z[face, 0] + by_y[face] * (row - y[face, 0]) + by_x[face] * (left - x[face, 0])
-    span, step = expand((right.astype(np.int64) - left + 1).clip(min=0))
-    values[row[span], left[span] + step] = base[span] + by_x[face[span]] * step
+    row, width = first[face] + rank, values.shape[1]
+    west, east = np.zeros(len(row)), np.full(len(row), width - 1.0)
+    for edge in range(3):
+        cut = x[edge][face] + (row - y[edge][face]) * lean[edge][face]
+        # Triangles are anticlockwise, so edges that run south bound them on the west.
+        southward = dy[edge][face]
+        west = np.maximum(west, np.where(southward > 1e-9, cut, 0))
+        east = np.minimum(east, np.where(southward < -1e-9, cut, width))
+    left, right = np.ceil(west - 1e-7).astype(np.int64), np.floor(east + 1e-7).astype(np.int64)
+    slope = by_x[face]
+    base = z[0][face] + by_y[face] * (row - y[0][face]) + slope * (left - x[0][face])
+    span, step = expand((right - left + 1).clip(min=0))
+    values.ravel()[(row * width + left)[span] + step] = base[span] + slope[span] * step

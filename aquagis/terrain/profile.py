@@ -39,8 +39,8 @@ class Profile:
 
     def known_stretches(self) -> list[tuple[float, float]]:
         edges = np.flatnonzero(np.diff(np.isfinite(self.ground), prepend=False, append=False))
-        spans = self.stations[edges.reshape(-1, 2) - [0, 1]]
-        return [(start, end) for start, end in spans.tolist() if end > start]
+        starts, ends = self.stations[edges[::2]].tolist(), self.stations[edges[1::2] - 1].tolist()
+        return [(start, end) for start, end in zip(starts, ends, strict=True) if end > start]
 
     def between(self, start: float, end: float) -> "Profile":
         """Return a stretch, stationed from zero."""

@@ -117,7 +117,7 @@ def _coded_lines(survey: Survey, patterns: Sequence[str], findings: list[Finding
     if not patterns:
         return []
     strings: dict[str, list[int]] = {}
-    for row in np.flatnonzero(survey.coded(patterns)):
+    for row in np.flatnonzero(survey.coded(patterns)).tolist():
         words = survey.codes[row].replace(",", " ").replace(";", " ").split()
         for word in [w for w in words if code_matches(w, patterns)] or [survey.codes[row]]:
             strings.setdefault(word.casefold(), []).append(row)

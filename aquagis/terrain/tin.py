@@ -9,15 +9,14 @@ import numpy as np
 from aquagis.arrays import Array
 from aquagis.terrain.box_index import BoxIndex
 
-__all__ = ["Tin", "signed_areas"]
+__all__ = ["Tin"]
 
 _ON_EDGE = 1e-6  # metres; UTM coordinates carry about 1e-9
 
 
-def signed_areas(xyz: Array, faces: Array) -> Array:
-    x, y = xyz[:, 0][faces], xyz[:, 1][faces]
-    dx, dy = x[:, 1:] - x[:, :1], y[:, 1:] - y[:, :1]
-    return (dx[:, 0] * dy[:, 1] - dx[:, 1] * dy[:, 0]) / 2
+def _signed_areas(xyz: Array, faces: Array) -> Array:
+    x, y = xyz[:, 0][faces.T], xyz[:, 1][faces.T]
+    return ((x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +33,14 @@ class Tin:
     @classmethod
     def of(cls, xyz: Array, faces: Array, *, coarse: bool = False) -> "Tin":
         """Return a surface from triangles wound either way, without those that have no area."""
-        area = signed_areas(xyz, faces)
-        faces = np.where((area < 0)[:, None], faces[:, ::-1], faces)
+        area = _signed_areas(xyz, faces)
+        if (area < 0).any():
+            faces = np.where((area < 0)[:, None], faces[:, ::-1], faces)
         return cls(xyz, faces[np.abs(area) > 1e-9], coarse)
 
     @property
     def area(self) -> float:
-        return float(signed_areas(self.xyz, self.faces).sum())
+        return float(_signed_areas(self.xyz, self.faces).sum())
 
     @cached_property
     def edge_lengths(self) -> Array:

@@ -37,9 +37,9 @@ def triangulate(
     mesh = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-6
     )
-    mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2] - origin))
+    mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2] - origin))  # type: ignore[call-overload]
     if len(edges):
-        mesh.insert_edges(np.ascontiguousarray(edges, dtype=np.uintc))
+        mesh.insert_edges(np.ascontiguousarray(edges, dtype=np.uintc))  # type: ignore[call-overload]
     mesh.erase_super_triangle()
     faces = mesh.triangles_array(copy=False)["vertices"].astype(np.int32)
     added = mesh.vertices_array(copy=False)[len(vertices) :]
@@ -80,7 +80,7 @@ def _duplicates(
 ) -> list[Finding]:
     again = np.flatnonzero(kept != np.arange(len(every)))
     differ = np.abs(every[again, 2] - every[kept[again], 2])
-    names = {n: ids[n] if n < len(ids) else position_name(every[n]) for n in again}
+    names = {n: ids[n] if n < len(ids) else position_name(every[n]) for n in again.tolist()}
     findings = []
     if len(same := again[(differ <= _SAME_LEVEL) & (again < points)]):
         listed = [names[n] for n in same]

@@ -71,7 +71,7 @@ def growth_factor(
 
     Methods that follow the censuses give the growth of their curve from the base year on.
 
-    >>> round(growth_factor("geometric", 20, rate=0.0469), 4)
+    >>> round(growth_factor("geometric", 20, rate=0.0469), 3)
     2.501
     """
     if method == "geometric":

@@ -9,6 +9,10 @@ from aquagis.settings.base import Name, Names, Section, key
 __all__ = ["Costs", "Environment", "Soil", "Task", "Works"]
 
 
+Weight = Annotated[float, Field(ge=0, le=1e9)]
+HourlyWeights = Annotated[list[Weight], Field(min_length=24, max_length=24)]
+
+
 class Soil(Section):
     """The foundation soil. Without it, no bearing or stability check is made."""
 
@@ -27,12 +31,15 @@ class Works(Section):
     pumped_storage_percent: float = key(
         30.0, "The same for a tank filled by pumping.", gt=0, le=300
     )
-    hourly_demand: (
-        Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=24, max_length=24)] | None
-    ) = key(None, "24 hourly weights from midnight; the volume then comes from the mass curve.")
+    hourly_demand: HourlyWeights | None = key(
+        None, "24 hourly weights from midnight; the volume then comes from the mass curve."
+    )
     pumping_starts: int = key(6, "Hour at which pumping starts, for the mass curve.", ge=0, le=23)
     fire_m3: float = key(0.0, "Fire volume in each tank that feeds a network.", ge=0, le=1e4)
     reserve_percent: float = key(0.0, "Reserve, as a share of the mean day.", ge=0, le=300)
+    sump_percent: float = key(
+        100.0, "Share of the peak day's pumping that a tank holds for its pump.", ge=0, le=300
+    )
     volume_step_m3: float = key(1.0, "Volumes are rounded up to this.", gt=0, le=1000)
     tank_walls: Literal["reinforced", "gravity"] = key(
         "reinforced", "Reinforced or cyclopean concrete."

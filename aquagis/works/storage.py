@@ -55,7 +55,7 @@ def storage(
     sheet.let(f"Ve = {settings.reserve_percent / 100:g} * Qm * 86.4", "m³", "reserve-volume")
     if sump_lps:
         sheet.given("Qb", sump_lps, "L/s", "pumped-out")
-        sheet.let("Vb = Qb * 86.4", "m³", "sump-volume")
+        sheet.let(f"Vb = {settings.sump_percent / 100:g} * Qb * 86.4", "m³", "sump-volume")
     sheet.let("Vn = Vr + Vi + Ve" + (" + Vb" if sump_lps else ""), "m³", "needed-volume")
     if volume is None:
         sheet.let(f"V = max(1, ceil(Vn, {settings.volume_step_m3:g}))", "m³", "adopted-volume")

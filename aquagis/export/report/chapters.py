@@ -15,6 +15,10 @@ def compose_report(outcome: Outcome, maps: Mapping[str, bytes]) -> list[Block]:
     words, body = outcome.words, checks_chapter(outcome)
     if outcome.analysis:
         body += _hydraulic_chapters(outcome, outcome.analysis)
+    if outcome.analysis or outcome.lines:
+        from aquagis.export.report.grade_lines import profiles_chapter
+
+        body += profiles_chapter(outcome)
     if dossier := outcome.dossier:
         from aquagis.export.report.basis import basis_chapter
         from aquagis.export.report.cost_chapters import cost_chapters
@@ -37,7 +41,6 @@ def compose_report(outcome: Outcome, maps: Mapping[str, bytes]) -> list[Block]:
 
 
 def _hydraulic_chapters(outcome: Outcome, analysis: Analysis) -> list[Block]:
-    from aquagis.export.report.grade_lines import grade_lines_chapter
     from aquagis.export.report.hand_tables import hand_blocks
     from aquagis.export.report.law_tables import comparison_chapter
     from aquagis.export.report.network_tables import network_chapter
@@ -47,4 +50,4 @@ def _hydraulic_chapters(outcome: Outcome, analysis: Analysis) -> list[Block]:
         blocks += hand_blocks(analysis.study, outcome.words)
     if analysis.comparison:
         blocks += comparison_chapter(analysis, analysis.comparison, outcome.words)
-    return blocks + grade_lines_chapter(outcome, analysis)
+    return blocks

@@ -1,8 +1,9 @@
-"""The report's charts, as SVG."""
+"""The report's charts, as SVG whose text stays text."""
 
 import io
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from textwrap import shorten
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -14,22 +15,38 @@ from aquagis.export.report.blocks import Picture
 from aquagis.export.safe_text import one_line
 from aquagis.language import Words
 
-if TYPE_CHECKING:
-    from aquagis.results.lines import LongSection
+__all__ = ["curves_chart", "error_chart", "gantt_chart", "population_chart", "profile_chart"]
 
-__all__ = ["curves_chart", "error_chart", "gantt_chart", "grade_line_chart", "population_chart"]
+Curve = tuple[Array, Array]  # distances and levels
 
-matplotlib.rcParams.update({"text.parse_math": False, "font.size": 8, "svg.hashsalt": "aquagis"})
+# Whatever a user's matplotlibrc says, a name with $ in it is not mathematics.
+_styled = matplotlib.rc_context(
+    {
+        "text.parse_math": False,
+        "text.usetex": False,
+        "font.family": "DejaVu Sans",
+        "font.size": 8,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "aquagis",
+    }
+)
+_WIDTH = 7.0  # inches
+_STATIC = "#00703c"
 
 
-def _axes(x: str, y: str, height: float = 2.4, left: float = 0.10) -> Any:
-    axes = Figure(figsize=(7.0, height)).add_axes(
-        (left, 0.48 / height, 0.73 - left, 1 - 0.56 / height)
-    )
+def _axes(x: str, y: str, height: float = 2.4, left: float = 0.10, right: float = 0.73) -> Any:
+    """The room beyond `right` is the legend's."""
+    box = (left, 0.48 / height, right - left, 1 - 0.56 / height)
+    axes = Figure(figsize=(_WIDTH, height)).add_axes(box)
     axes.set(xlabel=x, ylabel=y)
+    # Fixed places spare matplotlib from measuring every tick to find them.
+    axes.xaxis.set_label_coords(0.5, -0.27 / (height - 0.56))
+    axes.yaxis.set_label_coords(-0.55 / _WIDTH / (right - left), 0.5)
+    axes.set_title("", y=1)
+    axes.locator_params(nbins=6)
     axes.grid(color="#dddddd", linewidth=0.4)
     axes.set_axisbelow(True)
-    axes.ticklabel_format(useOffset=False)
+    axes.ticklabel_format(useOffset=False, style="plain")
     return axes
 
 
@@ -41,6 +58,7 @@ def _picture(axes: Any, caption: str) -> Picture:
     return Picture(buffer.getvalue(), "svg", caption)
 
 
+@_styled
 def population_chart(
     years: Sequence[float],
     curves: Mapping[str, Sequence[float]],
@@ -51,85 +69,65 @@ def population_chart(
     axes = _axes(axis, words("h-people"), 2.1)
     axes.set_xticks(years, [f"{year:g}" for year in years])
     for (name, people), marker in zip(curves.items(), "osD^vP*X", strict=False):
-        axes.plot(
-            years,
-            people,
-            marker=marker,
-            markersize=3.5,
-            label=name,
-            linewidth=2.4 if name == chosen else 0.8,
-        )
+        width = 2.4 if name == chosen else 0.8
+        axes.plot(years, people, marker=marker, markersize=3.5, label=name, linewidth=width)
     return _picture(axes, words("chart-population"))
 
 
-def grade_line_chart(line: "LongSection", others: Mapping[str, Array], words: Words) -> Picture:
-    """`others` are nodal heads under other laws, to be laid over the design's grade line."""
-    axes = _axes(f"{words('band-station')} (m)", words("h-elev_m"))
-    axes.plot(
-        line.profile.stations, line.profile.ground, color=CONTOUR, label=words("s-per-terreno")
-    )
-    if line.invert is not None:
-        axes.plot(
-            line.stations,
-            line.static,
-            color="#00703c",
-            linestyle="-.",
-            linewidth=0.8,
-            label=words("s-per-estatica"),
-        )
-        for (name, heads), colour in zip(
-            others.items(), ramp(len(others) + 1)[:0:-1], strict=False
-        ):
-            axes.plot(line.stations, line.along(heads), color=colour, linewidth=0.7, label=name)
-        axes.plot(
-            line.stations,
-            line.head,
-            color=BREACH,
-            linestyle="--",
-            linewidth=1.4,
-            label=words("s-per-lgh"),
-        )
-    return _picture(axes, words.spell(line.title))
+@_styled
+def profile_chart(
+    caption: str,
+    words: Words,
+    *,
+    ground: Curve,
+    head: Curve | None = None,
+    static: Curve | None = None,
+    others: Mapping[str, Curve],
+) -> Picture:
+    """`others` are the grade lines under other laws, to be laid beside the design's."""
+    axes = _axes(words("h-distance"), words("h-elev_m"))
+    axes.plot(*ground, color=CONTOUR, label=words("s-per-terreno"))
+    if static:
+        label = words("s-per-estatica")
+        axes.plot(*static, color=_STATIC, linestyle="-.", linewidth=0.8, label=label)
+    for (name, curve), colour in zip(others.items(), ramp(len(others) + 1)[::-1], strict=False):
+        axes.plot(*curve, color=colour, linewidth=0.7, label=name)
+    if head:
+        axes.plot(*head, color=BREACH, linestyle="--", linewidth=1.4, label=words("s-per-lgh"))
+    return _picture(axes, caption)
 
 
+@_styled
 def curves_chart(
     x: Array, curves: Mapping[str, Array], labels: tuple[str, str], caption: str
 ) -> Picture:
-    axes = _axes(*labels)
+    axes = _axes(*labels, height=2.7)
     for (name, values), colour in zip(curves.items(), ramp(len(curves) + 1)[1:], strict=False):
         axes.plot(x, values, color=colour, linewidth=1.1, label=name)
     return _picture(axes, caption)
 
 
+@_styled
 def error_chart(velocities: Array, bores_mm: Array, errors: Array, words: Words) -> Picture:
-    axes = _axes(words("h-veloc_ms"), words("h-bore_mm"))
-    reach = max(float(np.abs(errors).max()), 1.0)
+    axes = _axes(words("h-veloc_ms"), words("h-bore_mm"), height=2.7, right=0.97)
+    reach = 1.7 * max(float(np.abs(errors).max()), 1.0)  # pale enough to write on
+    columns, rows = np.arange(len(velocities)), np.arange(len(bores_mm))
     axes.grid(False)
-    axes.pcolormesh(
-        np.arange(len(velocities)),
-        np.arange(len(bores_mm)),
-        errors,
-        cmap="RdBu",
-        vmin=-1.7 * reach,
-        vmax=1.7 * reach,
-    )
-    axes.set_xticks(range(len(velocities)), [f"{v:.1f}" for v in velocities])
-    axes.set_yticks(range(len(bores_mm)), [f"{bore:.0f}" for bore in bores_mm])
+    axes.pcolormesh(columns, rows, errors, cmap="RdBu", vmin=-reach, vmax=reach)
+    axes.set_xticks(columns, [f"{velocity:.1f}" for velocity in velocities])
+    axes.set_yticks(rows, [f"{bore:.0f}" for bore in bores_mm])
     for (row, column), value in np.ndenumerate(errors):
         axes.text(column, row, f"{value:+.1f}", ha="center", va="center", size=7)
     return _picture(axes, words("chart-error"))
 
 
+@_styled
 def gantt_chart(bars: Sequence[tuple[str, float, float]], words: Words) -> Picture:
-    axes = _axes(words("working-days"), "", 0.9 + 0.26 * len(bars), left=0.24)
-    axes.set_position((0.24, axes.get_position().y0, 0.73, axes.get_position().height))
-    axes.barh(
-        range(len(bars)),
-        [end - start for _, start, end in bars],
-        left=[start for _, start, _ in bars],
-        color=PIPE,
-        height=0.55,
-    )
-    axes.set_yticks(range(len(bars)), [one_line(name)[:26] for name, *_ in bars])
+    height = min(0.8 + 0.22 * len(bars), 9.0)
+    axes = _axes(words("working-days"), "", height, left=0.26, right=0.97)
+    names, starts, ends = zip(*bars, strict=True)
+    rows = range(len(bars))
+    axes.barh(rows, np.subtract(ends, starts), left=starts, color=PIPE, height=0.55)
+    axes.set_yticks(rows, [shorten(one_line(name), 28, placeholder="…") for name in names])
     axes.invert_yaxis()
     return _picture(axes, words("chart-gantt"))

@@ -110,7 +110,8 @@ def _sizing_text(dossier: Dossier, words: Words) -> list[Block]:
     sentences = [words("text-sizing", cost=f"{sizing.cost:,.2f} {currency}".strip())]
     if extra >= 0.005:
         sentences.append(words("text-buildable", extra=extra))
-    if sizing.usual_cost and sizing.usual_cost > sizing.cost:
-        saving = 100 * (1 - sizing.cost / sizing.usual_cost)
-        sentences.append(words("text-saving", usual=sizing.usual_cost, saving=saving))
+    if sizing.usual_cost:
+        change = 100 * (sizing.cost / sizing.usual_cost - 1)
+        key = "text-dearer" if change > 0 else "text-saving"
+        sentences.append(words(key, usual=sizing.usual_cost, percent=abs(change)))
     return [Paragraph(" ".join(sentences))]

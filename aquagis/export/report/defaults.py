@@ -11,6 +11,7 @@ __all__ = ["closing_chapters"]
 _OF_WORKS = {
     "works.wind_kgf_m2": ("crossing",),
     "works.max_solution_mg_l": ("drip",),
+    "works.sump_percent": ("sump",),
     "works.tank_walls": ("slab",),
     "works.concrete_kgf_cm2": ("slab", "crossing"),
     "works.steel_kgf_cm2": ("slab", "crossing"),
@@ -23,6 +24,8 @@ def closing_chapters(dossier: Dossier, words: Words) -> list[Block]:
         blocks.append(Heading(words("omitted")))
         blocks += [Paragraph(words.spell(phrase), "item") for phrase in omitted]
     designed = {sheet.kind for sheet in dossier.works.sheets}
+    if any("Vb" in sheet.values for sheet in dossier.works.sheets):
+        designed.add("sump")
     rows = [
         _default_row(default, words)
         for default in dossier.defaults

@@ -11,9 +11,9 @@ from aquagis.export.safe_text import one_line
 from aquagis.export.typesetting import typeset
 from aquagis.language import Words
 
-__all__ = ["PRINTED_ROWS", "write_document"]
+__all__ = ["write_document"]
 
-PRINTED_ROWS = 150  # of one table; the workbook has the rest
+_PRINTED_ROWS = 150  # of one table; the workbook has the rest
 _UNBROKEN_ROWS = 12  # a table of no more rows stays on one page
 _CONTENTS_FROM = 4  # chapters
 
@@ -54,7 +54,7 @@ def write_document(
 
 
 def _printed(table: Table, chapter: str, words: Words) -> list[dict[str, Any]]:
-    chosen = range(len(table.rows))[:PRINTED_ROWS] if table.printed is None else table.printed
+    chosen = range(len(table.rows))[:_PRINTED_ROWS] if table.printed is None else table.printed
     if not chosen:
         return []
     columns = [n for n in range(len(table.headings)) if n not in table.hidden]

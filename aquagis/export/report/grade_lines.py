@@ -1,36 +1,57 @@
 """Profiles of the mains and feeders, or of a model's critical path, with their grade lines."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from aquagis.export.report.blocks import Block, Heading, Paragraph
-from aquagis.export.report.charts import curves_chart, grade_line_chart
+from aquagis.arrays import Array
+from aquagis.export.report.blocks import Block, Heading, Paragraph, Picture
+from aquagis.export.report.charts import profile_chart
+from aquagis.language import Words
+from aquagis.results.lines import LongSection
 from aquagis.results.outcome import Analysis, Outcome
 
-__all__ = ["grade_lines_chapter"]
+__all__ = ["profiles_chapter"]
 
 _MOST_PROFILES = 12
 
 
-def grade_lines_chapter(outcome: Outcome, analysis: Analysis) -> list[Block]:
-    words = outcome.words
-    runs = analysis.comparison.runs if analysis.comparison else ()
-    others = {words.spell(run.label): run.solution.head for run in runs if run.law != analysis.law}
+def profiles_chapter(outcome: Outcome) -> list[Block]:
+    words, analysis = outcome.words, outcome.analysis
+    others = {}
+    if analysis and analysis.comparison:
+        runs = [run for run in analysis.comparison.runs if run.law != analysis.law]
+        others = {words.spell(run.label): run.solution.head for run in runs}
     lines = [line for line in outcome.lines if not line.is_street]
-    blocks: list[Block] = [grade_line_chart(line, others, words) for line in lines[:_MOST_PROFILES]]
+    blocks: list[Block] = [_line_chart(line, others, words) for line in lines[:_MOST_PROFILES]]
     if len(lines) > _MOST_PROFILES:
         blocks.append(Paragraph(words("text-more-profiles", count=len(lines) - _MOST_PROFILES)))
-    if not lines and (path := _critical_path(analysis)):
-        nodes, distances = path
-        levels = {
-            words("s-per-terreno"): analysis.network.elevation,
-            words("s-per-lgh"): analysis.solution.head,
-            **others,
-        }
-        curves = {name: level[nodes] for name, level in levels.items()}
-        caption = words("chart-path", name=analysis.network.node_ids[nodes[-1]])
-        labels = words("h-distance"), words("h-elev_m")
-        blocks.append(curves_chart(np.array(distances), curves, labels, caption))
-    return [Heading(words("grade-lines")), *blocks] if blocks else []
+    if analysis and not lines and (path := _critical_path(analysis)):
+        nodes, distances = path[0], np.array(path[1])
+        chart = profile_chart(
+            words("chart-path", name=analysis.network.node_ids[nodes[-1]]),
+            words,
+            ground=(distances, analysis.network.elevation[nodes]),
+            head=(distances, analysis.solution.head[nodes]),
+            others={name: (distances, heads[nodes]) for name, heads in others.items()},
+        )
+        blocks.append(chart)
+    heading = Heading(words("grade-lines" if analysis else "ground-profiles"))
+    return [heading, *blocks] if blocks else []
+
+
+def _line_chart(line: LongSection, others: Mapping[str, Array], words: Words) -> Picture:
+    caption, ground = words.spell(line.title), (line.profile.stations, line.profile.ground)
+    if line.invert is None:
+        return profile_chart(caption, words, ground=ground, others={})
+    return profile_chart(
+        caption,
+        words,
+        ground=ground,
+        head=(line.stations, line.head),
+        static=(line.stations, line.static),
+        others={name: (line.stations, line.along(heads)) for name, heads in others.items()},
+    )
 
 
 def _critical_path(analysis: Analysis) -> tuple[list[int], list[float]] | None:

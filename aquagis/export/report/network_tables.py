@@ -1,13 +1,12 @@
 """The network's results by line, node, pipe and service, with live head losses."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from aquagis.arrays import Array
 from aquagis.export.report.blocks import Block, Formula, Heading, Paragraph, Table, table_of
-from aquagis.export.report.document import PRINTED_ROWS
 from aquagis.hydraulics.friction import (
     EPANET_GRAVITY,
     BySize,
@@ -26,7 +25,8 @@ __all__ = ["PIPE_COLUMNS", "network_chapter"]
 # Where other sheets find a pipe's data. F is its bore, G flow, H velocity, J its C or f,
 # K its minor-loss coefficient and L the factor on its length.
 PIPE_COLUMNS = {"product": "D", "length": "E", "new": "M"}
-_EXTREMES = 30  # rows printed for each extreme, where a table is too long to print whole
+_PRINTED_WHOLE = 300  # nodes or pipes: five pages
+_EXTREMES = 40  # rows printed for each extreme, where a table is too long to print whole
 _EXTREME_SERVICES = 6
 _PRINTED_CASES = 6
 _STILL = 1e-9  # m/s
@@ -38,11 +38,15 @@ def network_chapter(outcome: Outcome, analysis: Analysis) -> list[Block]:
     blocks: list[Block] = [Heading(words("hydraulics")), Paragraph(method)]
     if dossier:
         blocks.append(Paragraph(_loading_text(dossier, words)))
-    if np.isfinite(analysis.epanet_difference):
+    if any(finding.code == "solved-by-epanet" for finding in outcome.findings):
+        blocks.append(Paragraph(words("text-by-epanet")))
+    elif np.isfinite(analysis.epanet_difference):
         blocks.append(Paragraph(words("text-epanet", difference=analysis.epanet_difference)))
     if dossier:
         blocks.append(_line_table(dossier, words))
     blocks += [_node_table(outcome), _pipe_table(outcome, analysis)]
+    if not dossier and np.isfinite(outcome.features["pipes"]["cost"]).any():
+        blocks.append(_product_table(outcome))
     if outcome.features["devices"]:
         columns = "id kind from_node to_node setting_m:2 flow_lps:3 loss_m:2"
         blocks.append(devices := _layer_table(outcome, "devices", columns))
@@ -115,11 +119,29 @@ def _line_table(dossier: Dossier, words: Words) -> Table:
     return table
 
 
+def _product_table(outcome: Outcome) -> Table:
+    """What a sized model needs of each product, since it has no budget."""
+    totals: dict[tuple[float, str], Array] = {}
+    for _, pipe in outcome.features["pipes"].rows():
+        if pipe["cost"] is not None and pipe["cost"] > 0:
+            key = pipe["bore_mm"], _product_name(pipe)
+            totals[key] = totals.get(key, np.zeros(2)) + np.array([pipe["length_m"], pipe["cost"]])
+    rows = [[name, bore, *totals[bore, name]] for bore, name in sorted(totals)]
+    rows.append([outcome.words("total"), None, *sum(totals.values(), np.zeros(2))])
+    columns = "product bore_mm:1 length_m:2 cost:2"
+    return table_of(outcome.words, "pipe-totals", columns, rows, strong={len(totals)}, money=(3,))
+
+
+def _product_name(pipe: Mapping[str, Any]) -> str:
+    return " ".join(filter(None, [pipe["material"], f"Ø{pipe['size']}", pipe["class"]]))
+
+
 def _node_table(outcome: Outcome) -> Table:
     nodes = outcome.features["nodes"]
     columns = "id name zone ground_m:2 demand_lps:3 head_m:2 press_m:2 static_m:2"
     table = _layer_table(outcome, "nodes", columns, hidden=() if any(nodes["name"]) else (1,))
-    if len(nodes) > PRINTED_ROWS:
+    table.printed = range(len(nodes))
+    if len(nodes) > _PRINTED_WHOLE:
         is_structure = nodes["kind"] != "junction"
         pressure = np.where(nodes["demand_lps"] > 0, nodes["press_m"], np.nan)
         structures = np.flatnonzero(is_structure)[:_EXTREMES].tolist()
@@ -170,11 +192,10 @@ def _pipe_table(outcome: Outcome, analysis: Analysis) -> Table:
     for n, (link, (_, row)) in enumerate(zip(links.tolist(), layer.rows(), strict=True)):
         bore = float(network.bore[link])
         pipe = dossier.hydraulics.system.pipes[n] if dossier else None
-        product = " ".join(filter(None, [row["material"], f"Ø{row['size']}", row["class"]]))
         table.rows.append(
             [
                 *(row[field] for field in ("id", "from_node", "to_node")),
-                pipe.laid.label if pipe else product,
+                pipe.laid.label if pipe else _product_name(row),
                 row["length_m"],
                 bore / MILLIMETRE,
                 analysis.solution.flow[link] / LITRE,
@@ -187,7 +208,8 @@ def _pipe_table(outcome: Outcome, analysis: Analysis) -> Table:
             ]
         )
     table.hidden = hidden if any(layer["material"]) else [3, *hidden]
-    if len(links) > PRINTED_ROWS:
+    table.printed = range(len(links))
+    if len(links) > _PRINTED_WHOLE:
         flow = analysis.solution.flow[links]
         table.printed = _extremes(_EXTREMES, np.abs(flow), velocity, np.abs(loss))
         table.note = outcome.words("text-extreme-pipes")

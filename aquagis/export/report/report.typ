@@ -2,7 +2,7 @@
 #let ink = rgb("#00306e")
 #let faint = gray.darken(45%)
 #set document(title: data.title, date: none)
-#set text(font: "DejaVu Sans", size: 8.5pt, lang: data.language, hyphenate: false)
+#set text(font: "DejaVu Sans", size: 8.5pt, lang: data.language, hyphenate: false, overhang: false)
 #set par(leading: 0.6em)
 #set page(
   paper: "a4",

@@ -7,7 +7,7 @@ from textwrap import shorten
 from aquagis.export.report.blocks import Block, Heading, Paragraph, Table, table_of
 from aquagis.language import Words
 from aquagis.results.headlines import headlines
-from aquagis.results.outcome import Dossier, Outcome
+from aquagis.results.outcome import Analysis, Dossier, Outcome
 
 __all__ = ["checks_chapter", "summary_chapter"]
 
@@ -46,8 +46,10 @@ def _main_figures(outcome: Outcome) -> Table:
     words = outcome.words
     if not outcome.dossier:
         names = [name.replace("\\", "/").rpartition("/")[2] for name in outcome.inputs]
-        rows = [(words("input-files"), words.spell(names)), *headlines(outcome)]
-        return table_of(words, "summary", "item value", rows)
+        rows = [(words("input-files"), words.spell(names)), *_site(outcome), *headlines(outcome)]
+        rows += _limits(outcome.analysis, words) if outcome.analysis else []
+        note = words("text-terrain") if outcome.terrain and not outcome.analysis else ""
+        return table_of(words, "summary", "item value", rows, note=note)
     from aquagis.export.report.basis import design_basis
 
     totals = {key: value for key, value in outcome.totals.items() if key not in _OF_THE_SURVEY}
@@ -61,6 +63,27 @@ def _main_figures(outcome: Outcome) -> Table:
     headings = [words("basis"), "", words("results"), ""]
     cells = [[*left, *right] for left, right in pairs]
     return Table("summary", words("table-summary"), headings, [None] * 4, cells)
+
+
+def _limits(analysis: Analysis, words: Words) -> list[tuple[str, str]]:
+    limits = {"least-allowed": analysis.min_pressure, "most-allowed": analysis.max_static}
+    return [(words(key), f"{limit:g} m") for key, limit in limits.items() if limit is not None]
+
+
+def _site(outcome: Outcome) -> list[tuple[str, str]]:
+    words, rows = outcome.words, []
+    if outcome.crs:
+        rows.append((words("coordinate-system"), outcome.crs.name))
+    if outcome.terrain:
+        ground = outcome.terrain.ground
+        west, south, east, north = ground.bounds
+        for key, (low, high) in (
+            ("h-easting", (west, east)),
+            ("h-northing", (south, north)),
+            ("h-elev_m", ground.relief),
+        ):
+            rows.append((words(key), words("from-to", low=low, high=high)))
+    return rows
 
 
 def checks_chapter(outcome: Outcome) -> list[Block]:

@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench docs images
 
 demo: $(READY)
 	$(BIN)/aquagis run pipelines/lluta.toml
@@ -18,6 +18,12 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
+
+docs: $(READY)
+	LC_ALL=C $(BIN)/python docs/make_reference.py
+
+images: demo
+	$(BIN)/python docs/make_images.py
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

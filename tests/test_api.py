@@ -49,9 +49,17 @@ def test_the_public_names_and_their_arguments():
 
 def test_the_commands():
     names = {command.name for command in app.registered_commands}
-    assert names == set(
-        ["run", "example", "init", "data", "inspect", "surface", "profile", "solve", "size"]
-    )
+    assert names == {
+        "run",
+        "example",
+        "init",
+        "data",
+        "inspect",
+        "surface",
+        "profile",
+        "solve",
+        "size",
+    }
 
 
 @pytest.fixture(scope="module")

@@ -31,11 +31,7 @@ class Basis:
         exposed = self.pipes.exposed_material
         if "exposed_material" in self.pipes.model_fields_set:
             exposed = self.catalog.material(exposed, self.place)
-        products = self.catalog.products
-        return (
-            [product for product in products if product.material == buried],
-            [product for product in products if product.material.casefold() == exposed.casefold()],
-        )
+        return self.catalog.of_material(buried), self.catalog.of_material(exposed)
 
     def cover(self, pipe: Pipe) -> float:
         if pipe.crossing:

@@ -134,7 +134,8 @@ def _sized(model: Model, progress: Callable[[float], None]) -> tuple[System, Siz
             Case(laid, solve(laid.network, basis.law)), basis.rules.min_pressure_m, ""
         )
         margins.pop(0)
-        if not margins or not any(finding.values["short"] < margins[-1] for finding in short):
+        slightly = margins and any(finding.values["short"] < margins[-1] for finding in short)
+        if not (slightly and sizing.feasible):
             return system, sizing
 
 

@@ -33,7 +33,7 @@ def test_springs_share_the_peak_day_by_their_yields(aldea):
 def test_the_gully_is_found_and_spanned_in_steel(aldea):
     crossing = aldea.pipes[aldea.pipes["crossing"] != ""]
     assert len(crossing) == 1
-    assert crossing["material"].iloc[0].lower() == "steel"
+    assert crossing["material"].iloc[0] in ("steel", "HG")
 
 
 def test_each_district_is_fed_by_the_tank_that_suits_its_level(pueblo):

@@ -43,10 +43,11 @@ def loose_ends(lines: Array) -> tuple[Array, Array]:
     return points[index[line, side]], line
 
 
-def nearest_other(lines: Array, reach: float) -> tuple[Array, Array]:
+def nearest_other(lines: Array, reach: float, *, every: bool = False) -> tuple[Array, Array]:
     """Return loose ends within reach of a line that theirs does not touch, and the nearest spots.
 
-    The other end of its own line counts too, so that a nearly closed ring can close.
+    The other end of its own line counts too, so that a nearly closed ring can close. With
+    `every`, an end comes once for each line within reach.
     """
     points, index = end_points(lines)
     ends, owner = loose_ends(lines)
@@ -62,17 +63,20 @@ def nearest_other(lines: Array, reach: float) -> tuple[Array, Array]:
     joined = (index[own][:, :, None] == index[other][:, None, :]).any(axis=(1, 2))
     valid = (gap <= reach) & ~(joined & (shapely.length(lines[own]) < 3 * np.maximum(gap, 1e-3)))
     order = np.flatnonzero(valid)[np.lexsort((gap[valid], tip[valid]))]
-    best = order[np.unique(tip[order], return_index=True)[1]]
+    best = order if every else order[np.unique(tip[order], return_index=True)[1]]
     return ends[tip[best]], spots[best]
 
 
-def close_gaps(lines: Array, tolerance: float) -> tuple[Array, int]:
-    """Return noded lines with loose ends joined to their neighbours, and how many were."""
+def close_gaps(lines: Array, tolerance: float, *, every: bool = False) -> tuple[Array, int]:
+    """Return noded lines with loose ends joined to their neighbours, and how many were.
+
+    To enclose areas, join each end to `every` line in reach: the nearest may be only its own copy.
+    """
     lines = node_lines(lines)
     if not len(lines):
         return lines, 0
-    ends, spots = nearest_other(lines, tolerance)
+    ends, spots = nearest_other(lines, tolerance, every=every)
     if not len(ends):
         return lines, 0
     bridges = shapely.linestrings(np.stack([ends, spots], axis=1))
-    return node_lines(np.concatenate([lines, bridges])), len(ends)
+    return node_lines(np.concatenate([lines, bridges])), len(np.unique(ends, axis=0))

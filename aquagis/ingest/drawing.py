@@ -18,6 +18,7 @@ __all__ = ["LAYER_WORDS", "Drawing", "Label", "Mark", "Stroke", "guess_layers", 
 
 LAYER_WORDS = {
     "lots": r"\b(lotes?|lots?|lotiz\w*|parcel\w*|predios?|solar(es)?|linderos?)\b",
+    "blocks": r"\b(manzan\w*|mzas?|mz|quadras?|cuadras?|blocks?)\b",
     "streets": r"\b(ejes?|eixos?|axis|axes|centerlines?|centrelines?|streets?|alignments)\b",
     "houses": r"\b(casas?|viviendas?|houses?|domicilios?)\b",
     "main": r"\b(conduccion|impulsion)\b",
@@ -119,7 +120,7 @@ class Drawing:
 
 
 def guess_layers(drawing: Drawing, role: str) -> list[str]:
-    """Return the layers whose names suggest "lots", "streets", "houses" or "main"."""
+    """Return the layers whose names suggest one of the roles of `LAYER_WORDS`."""
     drawn = {stroke.layer for stroke in drawing.strokes}
     drawn |= {mark.layer for mark in drawing.marks} if role == "houses" else set()
     named = [layer for layer in sorted(drawn) if re.search(LAYER_WORDS[role], plain(layer))]

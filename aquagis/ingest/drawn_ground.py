@@ -44,8 +44,7 @@ def drawn_ground(drawing: Drawing, options: SurveyOptions) -> Survey:
     symbols = {mark.layer for mark in marks if mark.block and _has_level(mark.xyz)}
     marks = [mark for mark in marks if not mark.block or _has_level(mark.xyz)]
     lines = [s.xyz for s in strokes if not s.face and s.layer not in symbols]
-    levels = np.array([line[0, 2] for line in lines if _has_level(line)])
-    if len(levels) and np.abs(levels).min() > 25:  # then level 0 is drafting, not a contour
+    if not _zero_is_a_contour([line[0, 2] for line in lines if _has_level(line)]):
         lines = [line for line in lines if _has_level(line)]
     faces = [s.xyz for s in strokes if s.face and len(s.xyz) > 2]
     points = [(mark.name or str(n), *mark.xyz, _code(mark)) for n, mark in enumerate(marks, 1)]
@@ -64,6 +63,12 @@ def drawn_ground(drawing: Drawing, options: SurveyOptions) -> Survey:
             note("drawn-ground", file=drawing.place, layers=layers, **counts),
         ),
     )
+
+
+def _zero_is_a_contour(line_levels: list[float]) -> bool:
+    """Tell whether the other lines come down to zero; if not, lines at zero are drafting."""
+    levels = np.unique(line_levels)
+    return len(levels) > 1 and np.abs(levels).min() <= 1.5 * np.median(np.diff(levels))
 
 
 def _code(mark: Mark) -> str:

@@ -39,7 +39,8 @@ def read_dxf(path: Path) -> Drawing:
     walker = _Walker(Place(path))
     try:
         check_limit("entities", walker.count(document.modelspace(), 0), Place(path))
-        walker.walk(document.modelspace(), np.eye(4), "0", 0)
+        with np.errstate(all="ignore"):  # what is not finite is counted as unread
+            walker.walk(document.modelspace(), np.eye(4), "0", 0)
     except _DAMAGE as fault:
         raise InputError("bad-dxf", Place(path), detail=str(fault)[:200]) from None
     if walker.unread:

@@ -9,11 +9,11 @@ from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
 from aquagis.findings import Finding, note, warning
 from aquagis.ingest.book_angles import angle_style, read_angle, sight_slope
-from aquagis.ingest.records import Record, find_heading, records_of
+from aquagis.ingest.records import Headings, Record, records_of
 from aquagis.ingest.survey import Survey, SurveyOptions, survey_of
 from aquagis.ingest.table import Table
 
-__all__ = ["is_field_book", "read_field_book"]
+__all__ = ["BOOK_HEADINGS", "read_field_book"]
 
 _COLUMNS = {
     "station": ("est", "estacion", "estacao", "from", "de", "desde"),
@@ -38,7 +38,7 @@ _COLUMNS = {
     ),
     "code": ("codigo", "descripcion", "description", "desc", "obs", "observaciones"),
 }
-_REQUIRED = ("station", "point", "azimuth")
+BOOK_HEADINGS = Headings(_COLUMNS, required=("station", "point", "azimuth"))
 _ASSUMED_START = (1000.0, 1000.0, 100.0)
 _STADIA_FACTOR = 100
 _ANOTHER_POINT = 5.0  # metres; a name sighted again this far off has been used twice
@@ -54,14 +54,10 @@ class _Shot:
     place: Place
 
 
-def is_field_book(table: Table) -> bool:
-    return set(_REQUIRED) <= find_heading(table, _COLUMNS, _REQUIRED)[1].keys()
-
-
 def read_field_book(table: Table, options: SurveyOptions) -> Survey:
     """Reduce each shot from its station, and adjust a traverse that closes by the compass rule."""
     records = records_of(
-        table, _COLUMNS, required=_REQUIRED, angles=("azimuth", "vertical"), decimal=options.decimal
+        table, BOOK_HEADINGS, angles=("azimuth", "vertical"), decimal=options.decimal
     )
     # A second row of headings, such as ° ' " under the azimuth, has no digit.
     records = [row for row in records if any(map(str.isdigit, "".join(row.cells.values())))]

@@ -15,7 +15,7 @@ from aquagis.ingest.drawing_file import read_drawing
 from aquagis.ingest.formats import file_format
 from aquagis.ingest.landxml import LandXml
 from aquagis.ingest.plan_position import Siting, position_drawing
-from aquagis.ingest.records import find_heading, records_of
+from aquagis.ingest.records import Headings, records_of
 from aquagis.ingest.survey import Survey, SurveyOptions
 from aquagis.ingest.survey_files import read_survey_file
 from aquagis.ingest.table import read_table
@@ -51,10 +51,10 @@ def read_line(path: Path, name: str | None, survey: Survey, options: SurveyOptio
         units = options.units if kind == "dxf" else None
         return _drawn(read_drawing(path), name, replace(siting, units=units))
     if kind == "table":
-        table = read_table(path, numbers=2)
-        headed = find_heading(table, _COLUMNS, _POSITION)[1]
-        if set(headed) == set(_POSITION):  # with elevations, it reads as any survey does
-            records = records_of(table, _COLUMNS, required=_POSITION, decimal=options.decimal)
+        headings = Headings(_COLUMNS, required=_POSITION)
+        table = read_table(path, numbers=2, is_heading=headings.fit)
+        if set(headings.find(table)[1]) == set(_POSITION):  # with elevations, it is a survey
+            records = records_of(table, headings, decimal=options.decimal)
             xy = np.array([[record.number(axis) for axis in _POSITION] for record in records])
             return Line(path.stem, xy * LENGTH_UNITS[options.units or "m"])
     points = read_survey_file(path, replace(options, sheet=None), survey.crs, local=siting.local)

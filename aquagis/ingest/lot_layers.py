@@ -7,7 +7,7 @@ import shapely
 
 from aquagis.arrays import Array, chainage
 from aquagis.geometry.noding import linestrings, node_lines
-from aquagis.ingest.drawing import Drawing, Stroke, guess_layers
+from aquagis.ingest.drawing import Drawing, Stroke, guess_layers, on_layers
 
 __all__ = ["guess_lot_layers"]
 
@@ -18,6 +18,9 @@ _MOST_LOOSE_LINES = 20_000
 def guess_lot_layers(drawing: Drawing, street_layers: Sequence[str]) -> list[str]:
     """Go by layer names; else by what holds the labels: closed outlines, or loose lines."""
     if named := guess_layers(drawing, "lots"):
+        drawn = on_layers(drawing.strokes, named)
+        if sum(map(_is_nearly_closed, drawn)) < len(drawn) / 2:  # lines that divide the blocks
+            named += [layer for layer in guess_layers(drawing, "blocks") if layer not in named]
         return named
     others = {*street_layers, *guess_layers(drawing, "streets"), *guess_layers(drawing, "houses")}
     strokes = [s for s in drawing.strokes if s.layer not in others and not s.face]

@@ -119,7 +119,8 @@ def _with_faces(
     """Add the faces that loose lines enclose, among themselves or against closed outlines."""
     edges = shapely.boundary(_shapes(outlines))
     touched = np.unique(shapely.STRtree(edges).query(loose, "dwithin", distance=snap)[1])
-    lines, gaps = close_gaps(np.concatenate([loose, shapely.get_parts(edges[touched])]), snap)
+    drawn = np.concatenate([loose, shapely.get_parts(edges[touched])])
+    lines, gaps = close_gaps(drawn, snap, every=True)
     if gaps:
         findings.append(note("gaps-closed", count=gaps, snap=snap))
     faces, _, dangles, _ = shapely.polygonize_full(lines)

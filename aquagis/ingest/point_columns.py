@@ -29,7 +29,7 @@ _ELEVATION = (
     r"h|alt|altura|height|el",
 )
 _NUMBER = (
-    r"p|pt|pto|ptos|pnt|puntos?|pontos?|points?|pid|vertices?",
+    r"p|pt|pto|ptos|pnt|puntos?|pontos?|points?|pid|vertices?|p ?[ov]",
     r"id|no|nro|num|numero|number|n|item",
     r"name|nombre|nome|est|estacion|estacao|station",
 )

@@ -1,8 +1,9 @@
 """Where a point table's header ends, which rows are points, and which column is which."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 
 from aquagis.errors import InputError
@@ -19,6 +20,9 @@ from aquagis.ingest.table import Table, columns_of, count_numbers, sample
 __all__ = ["PointCells", "find_points"]
 
 _HEADER_ROWS = 11  # how far above the first point a header may stand
+_NUMERIC_TITLES = 3  # rows such as "Fecha 12 05 2019" that may stand above a header
+_DECIMAL = re.compile(r"-?\d+[.,]\d+")
+_SEXAGESIMAL = re.compile(r"\d\s*[°º]\s*\d+\s*['’′]")
 _REMARK_MARKS = ("#", "//")
 
 
@@ -35,9 +39,11 @@ class PointCells:
 
 def find_points(table: Table, order: str | None) -> PointCells:
     """Set titles, headers and remarks aside. A row with any coordinate is a point."""
-    first = next((n for n, row in enumerate(table.rows) if count_numbers(row) >= 3), None)
+    first, titles = _first_point(table)
     if first is None:
         _header(table, min(len(table.rows), _HEADER_ROWS), ask=True)  # may name a closer cause
+        if any(_SEXAGESIMAL.search(" ".join(row)) for row in sample(table.rows, 20)):
+            raise InputError("sexagesimal-position", table.place)
         raise InputError("no-points", table.place)
     named, top = _header(table, first, ask=order is None)
     heading = table.rows[top - 1] if named else []
@@ -51,14 +57,36 @@ def find_points(table: Table, order: str | None) -> PointCells:
     cells, lines = columns_of(table.rows[top:], table.place), table.lines[top:]
     if max(columns.easting, columns.northing, columns.elevation) >= len(cells):
         raise InputError("order-too-long", table.place, order=columns.order, count=len(cells))
-    if remarks := _remark_rows(cells, columns):
-        skipped = [lines[n] for n in sorted(remarks)]
+    remarks = _remark_rows(cells, columns)
+    if skipped := titles + [lines[n] for n in sorted(remarks)]:
         findings += (warning("lines-skipped", file=table.place, lines=skipped),)
+    if remarks:
         keep = [n for n in range(len(lines)) if n not in remarks]
         cells, lines = [[column[n] for n in keep] for column in cells], [lines[n] for n in keep]
     if not lines:
         raise InputError("no-points", table.place)
+    if (shifted := _shifted_row(cells, columns)) is not None:
+        raise InputError("shifted-row", table.place.at(lines[shifted]))
     return PointCells(columns, cells, lines, heading, findings)
+
+
+def _first_point(table: Table) -> tuple[int | None, list[int]]:
+    """Return the first row of points, and the lines of titles above it that hold numbers."""
+    numeric = (n for n, row in enumerate(table.rows) if count_numbers(row) >= 3)
+    early = list(islice(numeric, _NUMERIC_TITLES + 1))
+    for count, n in enumerate(early):
+        named, top = _header(table, n, ask=False)
+        if named is not None:
+            titles = [k for k in early[:count] if k < top]
+            if not any(_holds_position(table.rows[k], named) for k in titles):
+                return n, [table.lines[k] for k in titles]
+    return next(iter(early), None), []
+
+
+def _holds_position(row: list[str], columns: Columns) -> bool:
+    """Tell a point from a date, by its decimals."""
+    cells = [row[n].strip() for n in (columns.easting, columns.northing) if n < len(row)]
+    return any(is_number(cell) and not cell.isdigit() for cell in cells)
 
 
 def _header(table: Table, top: int, *, ask: bool) -> tuple[Columns | None, int]:
@@ -108,14 +136,29 @@ def _has_split_decimals(data: list[list[str]], heading: list[str]) -> bool:
     return sum(map(is_split, data)) > len(data) / 2
 
 
+def _shifted_row(cells: Sequence[Sequence[str]], columns: Columns) -> int | None:
+    """Find a row with a cell too many, from a name such as "BM 1" or one decimal comma.
+
+    It shows as a whole number among the coordinates, and a decimal just after them where other
+    rows have none.
+    """
+    used = (columns.easting, columns.northing, columns.elevation)
+    if max(used) + 1 >= len(cells):
+        return None
+    after = cells[max(used) + 1]
+    decimals = {cell for cell in set(after) if _DECIMAL.fullmatch(cell.strip())}
+    rows = [n for n, cell in enumerate(after) if cell in decimals] if decimals else []
+    if len(rows) > len(after) / 2:
+        return None
+    positions = (cells[columns.easting], cells[columns.northing])
+    return next((n for n in rows if any(axis[n].strip().isdigit() for axis in positions)), None)
+
+
 def _is_damaged_point(row: list[str], columns: Columns) -> bool:
     positions = (columns.easting, columns.northing)
-    return (
-        not row[0].startswith(_REMARK_MARKS)
-        and len(row) > max(positions)
-        and sum(is_number(row[n].strip()) for n in (*positions, columns.elevation) if n < len(row))
-        == 2
-    )
+    if row[0].startswith(_REMARK_MARKS) or len(row) <= max(positions):
+        return False
+    return count_numbers([row[n] for n in (*positions, columns.elevation) if n < len(row)]) == 2
 
 
 def _remark_rows(cells: Sequence[Sequence[str]], columns: Columns) -> set[int]:

@@ -7,14 +7,13 @@ from pathlib import Path
 
 from aquagis.errors import InputError, Place
 from aquagis.ingest.numbers import NumberStyle, number_style
-from aquagis.ingest.table import Table, read_table
+from aquagis.ingest.table import HEADING_ROWS, Table, read_table
 from aquagis.ingest.text import plain
 
-__all__ = ["Record", "find_heading", "read_records", "records_of"]
+__all__ = ["Headings", "Record", "read_records", "records_of"]
 
 Columns = Mapping[str, Sequence[str]]  # our name for a column, and other headings that it may have
 
-_HEADING_ROWS = 30
 _ANGLE_PART = re.compile(r"(m|min|minut[eo]s|s|se[cg]|seconds|segundos)?")
 
 
@@ -42,42 +41,47 @@ class Record:
         return value
 
 
-def find_heading(
-    table: Table, columns: Columns, required: Collection[str]
-) -> tuple[int, dict[str, int]]:
-    """Return the first row with most of the required headings, and where each column is in it."""
-    names = {plain(alias): name for name, aliases in columns.items() for alias in (name, *aliases)}
+class Headings:
+    """The columns that a kind of table may have, and those that it must."""
 
-    def positions(row: Sequence[str]) -> dict[str, int]:
+    def __init__(self, columns: Columns, *, required: Collection[str]) -> None:
+        self.required = list(required)
+        self._names = {
+            plain(alias): name for name, aliases in columns.items() for alias in (name, *aliases)
+        }
+
+    def positions(self, row: Sequence[str]) -> dict[str, int]:
         found: dict[str, int] = {}
         for position, cell in enumerate(row):
-            if name := names.get(plain(cell)) or names.get(plain(cell.split("(")[0])):
+            if name := self._names.get(plain(cell)) or self._names.get(plain(cell.split("(")[0])):
                 found.setdefault(name, position)
         return found
 
-    rows = enumerate(map(positions, table.rows[:_HEADING_ROWS]))
-    return max(rows, key=lambda row: len(row[1].keys() & set(required)), default=(0, {}))
+    def fit(self, row: Sequence[str]) -> bool:
+        """Tell whether a row of several cells has every required heading."""
+        return len(row) > 1 and set(self.required) <= self.positions(row).keys()
+
+    def find(self, table: Table) -> tuple[int, dict[str, int]]:
+        """Return the first row with most of the required headings, and the columns in it."""
+        rows = enumerate(map(self.positions, table.rows[:HEADING_ROWS]))
+        return max(rows, key=lambda row: len(row[1].keys() & self.required), default=(0, {}))
 
 
 def read_records(
     path: Path, columns: Columns, *, required: Collection[str], numbers: int = 1
 ) -> list[Record]:
     """Return the rows of a file under the first heading row that has the required columns."""
-    return records_of(read_table(path, numbers=numbers), columns, required=required)
+    headings = Headings(columns, required=required)
+    return records_of(read_table(path, numbers=numbers, is_heading=headings.fit), headings)
 
 
 def records_of(
-    table: Table,
-    columns: Columns,
-    *,
-    required: Collection[str],
-    angles: Collection[str] = (),
-    decimal: str | None = None,
+    table: Table, headings: Headings, *, angles: Collection[str] = (), decimal: str | None = None
 ) -> list[Record]:
     """Return a table's rows. Columns of `angles` may run on into ones of minutes and seconds."""
-    top, positions = find_heading(table, columns, required)
-    if missing := [name for name in required if name not in positions]:
-        raise InputError("missing-columns", table.place, missing=missing, needed=list(required))
+    top, positions = headings.find(table)
+    if missing := [name for name in headings.required if name not in positions]:
+        raise InputError("missing-columns", table.place, missing=missing, needed=headings.required)
     heading = table.rows[top]
     spans = {
         name: slice(n, _angle_end(heading, n) if name in angles else n + 1)

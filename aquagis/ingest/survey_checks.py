@@ -34,6 +34,9 @@ def screen_survey(survey: Survey) -> Survey:
             points = list(survey.ids[rows])
             findings.append(warning(code, at=xyz[rows][0], count=len(points), points=points))
             xyz[rows, 2] = np.nan
+    levels = xyz[np.isfinite(xyz[:, 2]), 2]
+    if len(levels) > 2 and not np.ptp(levels) and not (survey.breaklines or survey.mesh):
+        findings.append(warning("one-level", level=levels[0]))
     screened = replace(survey, xyz=xyz, findings=(*survey.findings, *findings))
     failed = np.isnan(xyz[:, 2]) & ~survey.xyz.any(axis=1)  # 0, 0, 0 has no position either
     return screened.select(~failed) if failed.any() else screened

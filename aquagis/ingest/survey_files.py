@@ -19,19 +19,18 @@ from aquagis.geometry.crs import (
     unit_length,
     utm_zone,
 )
-from aquagis.ingest.field_book import is_field_book, read_field_book
+from aquagis.ingest.field_book import BOOK_HEADINGS, read_field_book
 from aquagis.ingest.formats import file_format
 from aquagis.ingest.instruments import read_gsi, read_sdr
 from aquagis.ingest.landxml import LandXml
+from aquagis.ingest.point_columns import columns_from_header
 from aquagis.ingest.point_table import read_point_table
 from aquagis.ingest.raster import read_raster
 from aquagis.ingest.survey import Mesh, Survey, SurveyOptions, point_key
-from aquagis.ingest.table import read_table
+from aquagis.ingest.table import HEADING_ROWS, read_table
 from aquagis.units import LENGTH_UNITS
 
 __all__ = ["exclude_points", "merge_surveys", "read_survey_file"]
-
-_LONGEST_BOOK = 20_000  # rows
 
 
 def read_survey_file(
@@ -109,14 +108,12 @@ def _read(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:
         return replace(survey, findings=(*survey.findings, doubt))
     if kind == "model":
         raise InputError("no-ground", Place(path))
-    table = read_table(path, sheet=options.sheet)
-    if is_field_book(table):
-        return read_field_book(table, options)
-    # A book whose angles are text has too few numbers in a row to have shown its delimiter.
-    if table.delimiter and len(table.rows) < _LONGEST_BOOK:
-        sparse = read_table(path, numbers=1)
-        if is_field_book(sparse):
-            return read_field_book(sparse, options)
+    table = read_table(path, sheet=options.sheet, is_heading=BOOK_HEADINGS.fit)
+    if heading := next(filter(BOOK_HEADINGS.fit, table.rows[:HEADING_ROWS]), None):
+        # A book that its surveyor has reduced already is read by its coordinates.
+        is_reduced = columns_from_header(heading, table.place, ask=False) is not None
+        if options.start is not None or not is_reduced:
+            return read_field_book(table, options)
     return read_point_table(table, options, project)
 
 

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -16,6 +16,7 @@ from aquagis.ingest.text import read_bytes, read_text
 from aquagis.limits import check_limit
 
 __all__ = [
+    "HEADING_ROWS",
     "WORKBOOK_SUFFIXES",
     "Rows",
     "Table",
@@ -26,6 +27,7 @@ __all__ = [
 ]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+HEADING_ROWS = 30  # how far down a heading is looked for
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SPLIT_NUMBER = re.compile(r"\d+ \d+")
@@ -81,8 +83,14 @@ def count_numbers(row: Sequence[str]) -> int:
     return sum(is_number(cell.strip()) for cell in row)
 
 
-def read_table(path: Path, *, numbers: int = 3, sheet: str | None = None) -> Table:
-    """Read a table whose data rows hold at least `numbers` numbers, which reveals the delimiter."""
+def read_table(
+    path: Path,
+    *,
+    numbers: int = 3,
+    sheet: str | None = None,
+    is_heading: Callable[[list[str]], bool] = lambda _: False,
+) -> Table:
+    """Read a table by the delimiter that shows its heading, or else `numbers` numbers in a row."""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return _read_workbook(path, numbers, sheet)
     text = read_text(path)
@@ -93,7 +101,9 @@ def read_table(path: Path, *, numbers: int = 3, sheet: str | None = None) -> Tab
     numbered = [n for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\u00a0\x1a')]
     lines = [lines[n - 1] for n in numbered]
     probe = lines[:: max(1, len(lines) // 200)]
-    delimiter = max(_DELIMITERS, key=lambda mark: _data_lines(probe, mark, numbers))
+    top = lines[:HEADING_ROWS]
+    headed = [mark for mark in _DELIMITERS if any(is_heading(_split(line, mark)) for line in top)]
+    delimiter = max(headed[:1] or _DELIMITERS, key=lambda mark: _data_lines(probe, mark, numbers))
     if '"' not in text:
         mark = None if delimiter == " " else delimiter
         return Table(Place(path), _Lines(lines, mark), numbered, delimiter)
@@ -106,7 +116,7 @@ def _data_lines(lines: list[str], delimiter: str, numbers: int) -> int:
     rows = [_split(line, delimiter) for line in lines]
     if delimiter == ",":  # cut at its decimal commas, "10,250 200,125" would seem to hold 250 200
         rows = [[cell for cell in row if not _SPLIT_NUMBER.fullmatch(cell)] for row in rows]
-    return sum(count_numbers(row) >= numbers for row in rows)
+    return sum(len(row) > 1 and count_numbers(row) >= numbers for row in rows)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -73,7 +73,7 @@ class Site:
         if not layers:
             return None
         drawn = linestrings([stroke.xyz for stroke in self.strokes(file, layers, *keys)])
-        lines, _ = close_gaps(drawn, _AREA_GAP)
+        lines, _ = close_gaps(drawn, _AREA_GAP, every=True)
         area = shapely.union_all(shapely.get_parts(shapely.polygonize(lines)))
         if area.is_empty:
             raise InputError("no-area", self.project.place(*keys), layers=list(layers))

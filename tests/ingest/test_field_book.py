@@ -103,6 +103,12 @@ def test_a_station_may_have_a_row_of_its_own_and_totals_are_skipped(book):
     assert found(survey)["lines-skipped"]["lines"] == [4]
 
 
+def test_a_book_with_its_coordinates_worked_out_is_read_by_them(tmp_path):
+    text = "Est;P.O.;Azimut;Dist;Norte;Este;Cota\nA;B;0°00';50;550,5;200,5;10,5\n"
+    survey = read(write(tmp_path / "b.csv", text))
+    assert (survey.ids[0], survey.xyz.tolist()) == ("B", [[200.5, 550.5, 10.5]])
+
+
 def test_an_assumed_start_is_said(tmp_path):
     survey = read(write(tmp_path / "b.csv", HEAD + "A;B;0;50;90\n"))
     assert survey.xyz[1] == pytest.approx([1000, 1050, 100])

@@ -52,6 +52,17 @@ def test_a_drawing_gives_its_ground_and_its_flat_drafting_is_left_out(tmp_path, 
     assert ground.elevation(PROBES) == pytest.approx(tilted(PROBES), abs=1e-6)
 
 
+@pytest.mark.parametrize(("levels", "lowest"), [((0, 1, 2, 3), 0), ((0, 11, 12, 13), 11)])
+def test_a_line_at_zero_is_a_contour_only_where_the_others_come_down_to_it(
+    tmp_path, levels, lowest
+):
+    def draw(space):
+        for n, level in enumerate(levels):
+            space.add_line((10 * n, 0, level), (10 * n, 30, level))
+
+    assert ground_of(write_dxf(tmp_path / "a.dxf", draw)).relief[0] == lowest
+
+
 def test_a_flat_drawing_has_no_ground(tmp_path):
     assert refusal(read, write_dxf(tmp_path / "a.dxf", draw_lots)).code == "no-ground"
 

@@ -80,6 +80,18 @@ def test_loose_lines_with_gaps_overshoots_and_duplicates_make_the_lots(tmp_path_
     assert areas(plan(path, lot_layers=["LOTES"])) == pytest.approx([200] * 4, abs=0.1)
 
 
+@given(seed=st.integers(0, 1000))
+def test_lots_each_drawn_freehand_with_four_lines_of_their_own_stay_apart(tmp_path_factory, seed):
+    def draw(space):
+        rng = np.random.default_rng(seed)
+        for corners in (np.array(box(x, y)) for x in range(0, 60, 10) for y in (0, 20)):
+            for ends in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+                space.add_line(*(ends + rng.uniform(-0.06, 0.06, (2, 2))), dxfattribs=ON_LOTS)
+
+    path = write_dxf(tmp_path_factory.mktemp("dxf") / "a.dxf", draw, version="R12")
+    assert areas(plan(path)) == pytest.approx([200] * 12, abs=60 * 0.06)
+
+
 def test_a_wide_gap_is_reported_where_it_is(dxf):
     def draw(space):
         outline(space, box(0, 0, 20, 20))
@@ -171,6 +183,15 @@ def test_an_island_is_cut_out_of_the_lot_around_it(dxf):
         outline(space, box(20, 20))
 
     assert areas(plan(dxf(draw))) == [200, 2300]
+
+
+def test_lines_that_divide_a_block_bring_its_layer_with_them(dxf):
+    def draw(space):
+        outline(space, box(0, 0, 40, 20), layer="MANZANAS")
+        for east in (10, 20, 30):
+            space.add_line((east, 0.1), (east, 20.1), dxfattribs=ON_LOTS)
+
+    assert areas(plan(dxf(draw))) == pytest.approx([200] * 4)
 
 
 def test_with_no_layer_named_the_lines_around_the_labels_are_taken(dxf):

@@ -171,6 +171,9 @@ def test_columns_of_precision_are_not_coordinates(csv):
         ("P,N,E,Z,D\n" + table().replace(".", ","), "split-decimals", 2),
         ("1\t1,234\t2,345\t100\n2\t1,334\t2,445\t101\n", "ambiguous-number", 1),
         ("P,Norte,Este\n1,8227120.5,818901.5\n", "no-elevation-column", 1),
+        (table(delimiter=" ").replace("BM-1", "BM 1"), "shifted-row", 3),
+        (table().replace("8227069.810", "8227069,810"), "shifted-row", 3),
+        ("P,Lat,Lon,Z\n1,16°00'52.1\"S,72°00'50.0\"W,3000\n", "sexagesimal-position", None),
         ("hola\n", "no-points", None),
         (" \n", "empty-file", None),
     ],
@@ -183,6 +186,16 @@ def test_faults_are_refused_with_their_line(csv, text, code, line):
 def test_split_decimals_are_refused_even_when_the_order_is_given(csv):
     path = csv("1,1000,25,2000,5,100,3\n2,1010,5,2020,75,101,1\n")
     assert refusal(read, path, order="PNEZ").code == "split-decimals"
+
+
+def test_a_date_above_the_header_is_not_a_point(csv):
+    survey = read(csv("Fecha 12 05 2019\nPunto Este Norte Cota Desc\n" + table("PENZD", " ")))
+    assert survey.xyz.tolist() == XYZ.tolist()
+    assert found(survey)["lines-skipped"]["lines"] == [1]
+
+
+def test_points_above_a_header_are_not_titles(csv):
+    assert read(csv(table().replace("BM-1", "P,N,E,Z,D\nBM-1"))).xyz.tolist() == XYZ.tolist()
 
 
 def test_remarks_among_the_points_are_reported(csv):

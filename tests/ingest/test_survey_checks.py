@@ -42,6 +42,10 @@ def test_real_zero_and_negative_levels_are_ground(tmp_path):
     assert not survey.findings
 
 
+def test_a_survey_all_at_one_level_is_doubted(tmp_path):
+    assert "one-level" in found(read(write_points(tmp_path / "p.csv", lattice(20), [0, 0, 0, 0])))
+
+
 def test_a_failed_shot_at_the_origin_is_dropped_and_named(tmp_path):
     survey = read(with_rows(tmp_path, "99,0,0,0,\n"))
     assert len(survey.xyz) == 25

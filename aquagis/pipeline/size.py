@@ -15,7 +15,13 @@ from aquagis.hydraulics.inp_text import inp_text
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.ingest.inp import ModelFile, read_model
 from aquagis.pipeline.model_outcome import model_outcome
-from aquagis.pipeline.size_checks import class_findings, confirm, input_findings, reach_findings
+from aquagis.pipeline.size_checks import (
+    class_findings,
+    confirm,
+    input_findings,
+    reach_findings,
+    source_findings,
+)
 from aquagis.pipeline.size_laying import lay_pipes
 from aquagis.pipeline.size_problem import SizeOptions, held_nodes, offers_for, state_problem
 from aquagis.progress import Progress
@@ -31,7 +37,7 @@ _ATTEMPTS = 3
 def size_model(
     path: Path, options: SizeOptions, *, crs: CRS | None, language: str, progress: Progress
 ) -> Outcome:
-    model, catalog = _sizable_model(path, options.peak_factor), read_catalog(options.catalog)
+    model, catalog = _sizable_model(path, options), read_catalog(options.catalog)
     network, law = model.network, options.law.of(model)
     offers = offers_for(network, law, catalog, options)
     problem = aim = state_problem(network, law, offers, options)
@@ -50,7 +56,8 @@ def size_model(
         )
 
     findings = input_findings(model, law, catalog, offers, options)
-    findings += confirmed.findings + class_findings(laid.network, products)
+    findings += confirmed.findings + class_findings(laid.network, confirmed.solution, products)
+    findings += source_findings(laid.network, confirmed.solution)
     findings += reach_findings(problem) if confirmed.findings else []
     if len(sizing.untidy):
         findings.append(warning("not-buildable", count=len(sizing.untidy)))
@@ -71,7 +78,7 @@ def size_model(
     )
 
 
-def _sizable_model(path: Path, peak_factor: float) -> ModelFile:
+def _sizable_model(path: Path, options: SizeOptions) -> ModelFile:
     model = read_model(path)
     features = [name for name in model.foreign if name != "controls"]
     if model.law.name == "chezy-manning":  # a catalogue gives no n
@@ -79,7 +86,11 @@ def _sizable_model(path: Path, peak_factor: float) -> ModelFile:
     if features:
         raise InputError("cannot-size", model.place, features=features)
     demand = model.network.demand
-    demand = np.where(demand > 0, peak_factor * demand, demand)
+    if options.max_pressure is None and (demand < 0).any():
+        raise InputError(
+            "inflow-unbounded", model.place, nodes=model.network.node_names(demand < 0)
+        )
+    demand = np.where(demand > 0, options.peak_factor * demand, demand)
     return replace(model, network=replace(model.network, demand=demand))
 
 

@@ -20,7 +20,14 @@ from aquagis.sizing.trial import Evaluator
 from aquagis.standards.catalog import Catalog, Product
 from aquagis.units import LITRE, MILLIMETRE
 
-__all__ = ["Confirmation", "class_findings", "confirm", "input_findings", "reach_findings"]
+__all__ = [
+    "Confirmation",
+    "class_findings",
+    "confirm",
+    "input_findings",
+    "reach_findings",
+    "source_findings",
+]
 
 _ROUNDING = 1e-5
 
@@ -81,9 +88,22 @@ def reach_findings(problem: Problem) -> list[Finding]:
     return _exceeded("out-of-reach", short, network.node_ids)
 
 
-def class_findings(laid: Network, products: Sequence[Product | None]) -> list[Finding]:
+def class_findings(
+    laid: Network, solution: Solution, products: Sequence[Product | None]
+) -> list[Finding]:
     ratings = np.array([product.rating if product else np.inf for product in products])
-    return _exceeded("unmet-class", pressure_at_rest(laid) - ratings, laid.link_ids)
+    running = np.nan_to_num(solution.head - laid.elevation)  # the higher where water is injected
+    highest = np.max([pressure_at_rest(laid), running[laid.start], running[laid.end]], axis=0)
+    return _exceeded("unmet-class", highest - ratings, laid.link_ids)
+
+
+def source_findings(laid: Network, solution: Solution) -> list[Finding]:
+    """Say how the sources share the demand, where the sizes decide it."""
+    sources, part = np.flatnonzero(laid.fixed).tolist(), laid.parts(~laid.closed)
+    joined = [n for n in sources if np.sum(part[sources] == part[n]) > 1]
+    supply = -laid.inflow(solution.flow) / LITRE
+    items = [f"{laid.node_ids[n]} ({supply[n]:.2f})" for n in joined]
+    return [warning("sources-unlimited", items=items)] if items else []
 
 
 def input_findings(

@@ -17,9 +17,9 @@ from aquagis.sizing.trial import Evaluator, Meter
 
 __all__ = ["EFFORTS", "Method", "Sizing", "optimise"]
 
-EFFORTS = {"quick": 0.15, "normal": 1.0, "thorough": 10.0}
+EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 10.0}
 # Normal effort is so many evaluations, and fewer on a very small or a very large network.
-_EVALUATIONS, _PER_LINK, _TIMES_LINKS = 10_000, 1250, 8_000_000
+_EVALUATIONS, _PER_LINK, _TIMES_LINKS = 6000, 750, 5_000_000
 _LEAST_EVALUATIONS = 100
 _SMOOTHING_SHARE = 0.3
 _EASING = 1.0  # metres

@@ -1,12 +1,12 @@
 """A plane that falls 10 % to the east, with a row of houses: small enough to work by hand."""
 
-import aquagis.pipeline.run
+from aquagis.pipeline.run import run_pipeline
 
 PLACES = {"S1": (10, 30), "S2": (10, 90), "BOX": (60, 60), "T1": (110, 60), "T2": (160, 100)}
 HEAD = """
 [project]
 name = "Ladera"
-crs = "local"
+crs = "EPSG:32718"
 standard = "peru-rural"
 language = "en"
 [survey]
@@ -36,11 +36,14 @@ def write_hillside(folder, system, head=HEAD):
     points = [(x, y, "TN") for x in range(0, 441, 40) for y in range(0, 121, 40)]
     points += [(x, y, name) for name, (x, y) in PLACES.items()]
     points += [(255 + 15 * n, 62 + 5 * (-1) ** n, "CASA") for n in range(10)]
-    rows = [f"{n},{x},{y},{200 - x / 10},{code}" for n, (x, y, code) in enumerate(points, 1)]
+    rows = [
+        f"{n},{500_000 + x},{8_500_000 + y},{200 - x / 10},{code}"
+        for n, (x, y, code) in enumerate(points, 1)
+    ]
     (folder / "points.csv").write_text("\n".join(rows), encoding="utf-8")
     (folder / "hillside.toml").write_text(head + system, encoding="utf-8")
     return folder / "hillside.toml"
 
 
 def design_hillside(folder, system):
-    return aquagis.pipeline.run.run_pipeline(write_hillside(folder, system))
+    return run_pipeline(write_hillside(folder, system))

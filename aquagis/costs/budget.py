@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from aquagis.costs.prices import Price, PriceList
+from aquagis.ingest.text import plain
+from aquagis.language import LANGUAGES, Words
 from aquagis.settings.dossier import Costs
 from aquagis.standards.catalog import Product
 
@@ -84,6 +86,15 @@ class Budget:
         return self.subtotal + self.tax
 
 
+def _chapters_by_name() -> dict[str, str]:
+    """A user may name a chapter by its key, or as a budget prints it in either language."""
+    return {
+        plain(name): chapter
+        for chapter in (*CHAPTERS, "other")
+        for name in (chapter, *(Words(language)(f"chapter-{chapter}") for language in LANGUAGES))
+    }
+
+
 def price_quantities(
     quantities: Sequence[Quantity], prices: PriceList, settings: Costs, currency: str = ""
 ) -> Budget:
@@ -95,9 +106,11 @@ def price_quantities(
             lines.append(Line(item, Price(item.product.price or None, illustrative=illustrative)))
         else:
             lines.append(Line(item, prices.find(item.code, item.size)))
+    chapters = _chapters_by_name()
     for (code, size), price in prices.entries.items():
         if price.quantity:
-            chapter = price.chapter or "other"
+            name = price.chapter or "other"
+            chapter = chapters.setdefault(plain(name) or name, name)
             item = Quantity(chapter, code, price.unit, price.quantity, size, added=True)
             lines.append(Line(item, price))
     return Budget(tuple(lines), settings, prices.currency or currency)

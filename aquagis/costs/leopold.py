@@ -5,6 +5,7 @@ from pathlib import Path
 
 from aquagis.errors import InputError
 from aquagis.ingest.records import read_records
+from aquagis.ingest.text import plain
 from aquagis.language import Words
 
 __all__ = ["Impact", "read_impacts", "template_rows"]
@@ -64,6 +65,7 @@ def read_impacts(path: Path) -> list[Impact]:
     """Return the rows that have been scored."""
     required = ("action", "factor", "magnitude", "importance")
     impacts = []
+    spellings: dict[str, str] = {}  # so that Aire and aire are one row of the matrix
     for record in read_records(path, _COLUMNS, required=required, numbers=2):
         if not record.text("magnitude") and not record.text("importance"):
             continue
@@ -73,6 +75,8 @@ def read_impacts(path: Path) -> list[Impact]:
         magnitude, importance = record.number("magnitude"), record.number("importance")
         if magnitude not in range(-3, 4) or importance not in range(1, 4):
             raise InputError("bad-score", record.place)
-        action, factor, mitigation = map(record.text, ("action", "factor", "mitigation"))
+        names = record.text("action"), record.text("factor")
+        action, factor = (spellings.setdefault(plain(name) or name, name) for name in names)
+        mitigation = record.text("mitigation")
         impacts.append(Impact(action, factor, int(magnitude), int(importance), mitigation))
     return impacts

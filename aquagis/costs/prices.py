@@ -24,6 +24,7 @@ _COLUMNS = {
     "description": ("descripcion",),
     "chapter": ("capitulo",),
 }
+_TOTALS = ("total", "totales", "subtotal", "sub total", "suma", "sum", "costo directo")
 _YES = ("yes", "si", "true", "verdadero", "1", "x")
 _NO = ("", "no", "false", "falso", "0")
 _AGREEMENT = 0.01  # between a quoted price and the sum of its breakdown, as a share
@@ -88,6 +89,8 @@ def read_prices(path: Path) -> PriceList:
             if any(record.text(column) for column in ("price", "quantity", "part")):
                 raise InputError("empty-cell", record.place, column="code")
             continue  # a caption between the rows
+        if plain(code) in _TOTALS:
+            raise InputError("total-row", record.place, name=code)
         currency = _one_currency(record, currency)
         key = spellings.setdefault(plain(code) or code, code), record.text("size")
         if record.text("part"):

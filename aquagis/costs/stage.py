@@ -81,6 +81,8 @@ def _tariff(
         currency=budget.currency,
     )
     sheet.remarks.insert(0, Phrase("remark-tariff"))
+    if budget.unpriced:
+        sheet.remarks.append(Phrase("text-unpriced", {"count": len(budget.unpriced)}))
     return sheet
 
 

@@ -65,6 +65,13 @@ def test_an_unpriced_item_is_flagged_and_has_no_amount():
     assert [line.item.amount for line in budget.unpriced] == [3]
 
 
+def test_an_added_item_joins_a_chapter_under_any_of_its_names():
+    names = ["Movimiento de Tierras", "earthworks", "Varios", "VARIOS", ""]
+    entries = {(str(n), ""): Price(1, quantity=1, chapter=name) for n, name in enumerate(names)}
+    budget = price_quantities([], PriceList(entries), Costs())
+    assert budget.chapters == ["earthworks", "Varios", "other"]
+
+
 def test_llutas_six_groups_overlap_within_the_longest():
     tasks = [Task(name=str(n), days=days) for n, days in enumerate([98, 18, 57, 19, 16, 20])]
     assert max(bar.end for bar in schedule(chapters(), tasks)) == 98

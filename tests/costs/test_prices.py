@@ -77,6 +77,7 @@ def test_a_breakdown_replaces_an_illustrative_price(file):
         ("code,price,currency\ntee,4,PEN\ncap,5,USD\n", "mixed-currencies", 3),
         ("code,price,part,quantity\ntee,40,,\ntee,5,glue,1\n", "breakdown-differs", 3),
         ("code,price,part,quantity\ntee,0,glue,1\n", "not-positive", 2),
+        ("code,quantity,price\ntee,2,4\nTOTAL,2,4\n", "total-row", 3),
         ("code,cost\ntee,4\n", "missing-columns", None),
     ],
 )
@@ -84,6 +85,16 @@ def test_a_faulty_price_file_names_its_line(file, text, code, line):
     with pytest.raises(InputError) as fault:
         read_prices(file(text))
     assert (fault.value.code, fault.value.place.line) == (code, line)
+
+
+def test_an_unpriced_description_with_a_number_does_not_hide_the_delimiter(file):
+    prices = read_prices(file("code,price,description\nsign,,Cartel de 3 m\nhut,,Caseta de 9 m\n"))
+    assert prices.find("hut", "").description == "Caseta de 9 m"
+
+
+def test_two_spellings_of_a_factor_are_one_factor(file):
+    path = file("accion,factor,magnitud,importancia\nZanjas,Aire,-1,1\nDesbroce,AIRE,-1,2\n")
+    assert [impact.factor for impact in read_impacts(path)] == ["Aire", "Aire"]
 
 
 @pytest.mark.parametrize("language", ["es", "en"])

@@ -66,7 +66,7 @@ def test_the_least_steel_of_llutas_tanks(thickness, ratio, layers, steel, spacin
 def test_the_least_steel_does_govern_llutas_walls():
     sheet = reinforced_walls(4.1, 1.55, 12, Works(), 16.1)
     assert_values(sheet, {"t": 20, "Asm": 5.6, "s": 25, "sm": 25})
-    # By hand: 1.7 × 1.55³ / 6 t·m; 25.776 m³ of concrete and water on 4.5 m square.
+    # By hand: the moment is 1.7 × 1.55³ / 6 t·m, and the concrete a box less its hollow.
     concrete = 2.4 * (4.5**2 * 2.17 - 4.1**2 * 1.85)
     assert_values(sheet, {"Mu": 1055.1, "q": (concrete + 26.0555) / 4.5**2 + 0.29})
     assert not sheet.failures

@@ -52,6 +52,7 @@ class Table:
     hidden: Sequence[int] = ()  # columns that only the workbook has
     money: Sequence[int] = ()  # columns whose thousands are grouped
     note: str = ""
+    caveat: str = ""  # for the workbook, which has none of the report's paragraphs
 
     def text(self, value: Any, column: int) -> str:
         if isinstance(value, Formula):

@@ -19,7 +19,7 @@ _CONTENTS_FROM = 4  # chapters
 
 
 def write_document(
-    blocks: Sequence[Block], title: str, words: Words, path: Path, *, subtitle: str = ""
+    blocks: Sequence[Block], title: str, words: Words, path: Path, subtitle: str = ""
 ) -> None:
     """The table of contents closes the first page, if a later chapter asks for a new one."""
     files: dict[str, bytes] = {}

@@ -1,6 +1,7 @@
 """Writing the report folder: the PDF, the workbook and the stake-out file."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from aquagis.export.report.blocks import Table
@@ -20,8 +21,10 @@ def write_report(outcome: Outcome, folder: Path, maps: Mapping[str, bytes]) -> N
     if outcome.dossier:
         tables.append(stakeout_table(outcome.dossier.hydraulics, outcome.words))
         write_pnezd(tables[-1], folder / "stakeout.csv")
-    write_workbook(tables, folder / "calculations.xlsx")
-    place = outcome.drawings.title.place if outcome.drawings else None
-    write_document(
-        blocks, outcome.title, outcome.words, folder / "report.pdf", subtitle=place or ""
-    )
+    place = (outcome.drawings and outcome.drawings.title.place) or ""
+    # Typst runs without Python's lock, so the workbook is written meanwhile.
+    with ThreadPoolExecutor(1) as pool:
+        pdf = folder / "report.pdf"
+        typesetting = pool.submit(write_document, blocks, outcome.title, outcome.words, pdf, place)
+        write_workbook(tables, folder / "calculations.xlsx")
+        typesetting.result()

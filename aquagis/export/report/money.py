@@ -8,7 +8,7 @@ from aquagis.costs.schedule import LAG_DAYS, Bar
 from aquagis.export.report.blocks import FIRST_ROW, Block, Formula, Paragraph, Table, table_of
 from aquagis.language import Words, catalogue
 
-__all__ = ["budget_blocks", "chapter_name", "impact_blocks", "schedule_table"]
+__all__ = ["budget_blocks", "budget_caveats", "chapter_name", "impact_blocks", "schedule_table"]
 
 _ACTIONS_BY_NAME = 6  # more columns than this are numbered, and named under the matrix
 
@@ -43,14 +43,18 @@ def budget_blocks(
         title=words("table-budget") + currency,
         money=(3, 4, 5),
         note=words("text-budget"),
+        caveat=" ".join(budget_caveats(budget, words)),
     )
     columns = "description unit quantity:4 unit_price:2 amount:2"
     breakdowns = table_of(words, "breakdowns", columns, money=(3, 4))
     chapter_cells = []
     for number, chapter in enumerate(budget.chapters, 1):
         lines = [line for line in budget.lines if line.item.chapter == chapter]
-        row = _next_row(table)
-        amount = Formula(f"SUM(F{row + 1}:F{row + len(lines)})", budget.of_chapter(chapter))
+        cells = f"F{_next_row(table) + 1}:F{_next_row(table) + len(lines)}"
+        amount = Formula(f"SUM({cells})", budget.of_chapter(chapter))
+        if all(line.amount is None for line in lines):
+            unpriced = words("unpriced")
+            amount = Formula(f'IF(COUNT({cells})>0,SUM({cells}),"{unpriced}")', unpriced)
         chapter_cells.append(_add_total(table, str(number), chapter_name(chapter, words), amount))
         for n, line in enumerate(lines, 1):
             item, name = line.item, _description(line, words)
@@ -60,19 +64,23 @@ def budget_blocks(
             table.rows.append([f"{number}.{n:02}", name, item.unit, quantity, *costs])
     _add_totals(table, budget, chapter_cells, words)
     table.printed, breakdowns.printed = range(len(table.rows)), range(len(breakdowns.rows))
-    blocks: list[Block] = []
-    if budget.illustrative:
-        blocks.append(Paragraph(words("text-illustrative"), "bad"))
+    caveats = [Paragraph(caveat, "bad") for caveat in budget_caveats(budget, words)]
+    return [*caveats, table, breakdowns] if breakdowns.rows else [*caveats, table]
+
+
+def budget_caveats(budget: Budget, words: Words) -> list[str]:
+    caveats = [words("text-illustrative")] if budget.illustrative else []
     if budget.unpriced:
-        blocks.append(Paragraph(words("text-unpriced", count=len(budget.unpriced)), "bad"))
-    return [*blocks, table, breakdowns] if breakdowns.rows else [*blocks, table]
+        caveats.append(words("text-unpriced", count=len(budget.unpriced)))
+    return caveats
 
 
 def _price_and_amount(line: Line, name: str, breakdowns: Table, words: Words) -> list[object]:
     """A price that has a breakdown adds it to `breakdowns`, and is taken from there."""
     price, parts = line.price.value, line.price.parts
     if price is None or line.amount is None:
-        return [words("unpriced"), None]
+        # The amount appears once a reviewer types a price over the flag.
+        return [words("unpriced"), Formula('IF(ISNUMBER(E#),D#*E#,"-")', "-")]
     if not parts:
         return [price, Formula("D#*E#", line.amount)]
     row = _next_row(breakdowns)
@@ -101,7 +109,7 @@ def _add_totals(table: Table, budget: Budget, chapter_cells: Sequence[str], word
         return _add_total(table, "", words(key), Formula(formula, value), percent)
 
     rates = budget.settings
-    direct = add("direct-cost", "+".join(chapter_cells) or "0", budget.direct)
+    direct = add("direct-cost", f"SUM({','.join(chapter_cells) or 0})", budget.direct)
     overhead = add("overhead", f"{direct}*D#/100", budget.overhead, rates.overhead_percent)
     profit = add("profit", f"{direct}*D#/100", budget.profit, rates.profit_percent)
     subtotal = add("subtotal", f"{direct}+{overhead}+{profit}", budget.subtotal)

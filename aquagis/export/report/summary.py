@@ -29,8 +29,11 @@ def summary_chapter(outcome: Outcome) -> list[Block]:
         blocks.append(Paragraph(f"{words(f'severity-{finding.severity}')}: {message}", "item"))
     if len(serious) > _FINDINGS_SHOWN:
         blocks.append(Paragraph(words("and-more", count=len(serious) - _FINDINGS_SHOWN), "item"))
-    if outcome.dossier and outcome.dossier.costing.budget.illustrative:
-        blocks.append(Paragraph(words("text-illustrative"), "item"))
+    if outcome.dossier:
+        from aquagis.export.report.money import budget_caveats
+
+        caveats = budget_caveats(outcome.dossier.costing.budget, words)
+        blocks += [Paragraph(caveat, "item") for caveat in caveats]
     return blocks
 
 
@@ -55,7 +58,7 @@ def _main_figures(outcome: Outcome) -> Table:
     totals = {key: value for key, value in outcome.totals.items() if key not in _OF_THE_SURVEY}
     results = headlines(replace(outcome, totals=totals), with_demand=False)
     costing = outcome.dossier.costing
-    if costing.bars:
+    if costing.bars and {bar.name for bar in costing.bars}.issuperset(costing.budget.chapters):
         results.append((words("working-days"), f"{max(bar.end for bar in costing.bars):g}"))
     if costing.tariff:
         results.append((words("q-tariff"), f"{costing.tariff['T']:.2f} {costing.budget.currency}"))

@@ -48,7 +48,8 @@ def _sheet_names(tables: Sequence[Table]) -> list[str]:
 
 
 def _write_frame(book: Any, sheet: Any, table: Table) -> None:
-    sheet.write_string(0, 0, one_line(table.title), book.add_format({"bold": True, "size": 13}))
+    title = ". ".join(filter(None, [table.title, table.caveat]))
+    sheet.write_string(0, 0, one_line(title), book.add_format({"bold": True, "size": 12}))
     for n, heading in enumerate(table.headings):
         side = "left" if table.decimals[n] is None else "right"
         sheet.write_string(1, n, one_line(heading), book.add_format(_HEADER | {"align": side}))

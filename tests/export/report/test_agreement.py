@@ -144,4 +144,5 @@ def test_libreoffice_recalculates_the_cached_values(run, tmp_path):
     assert formulas > 300
     for name, rows in run.sheets.items():
         for row, again in zip(rows, recalculated[name], strict=True):
-            assert again == approx(row, rel=1e-8, abs=1e-9), name
+            cached = [approx(v, rel=1e-8, abs=1e-9) if isinstance(v, float) else v for v in row]
+            assert again == cached, name

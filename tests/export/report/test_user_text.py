@@ -13,7 +13,7 @@ from aquagis.cli import run_command
 from tests.export.report.reading import dxf_texts, pdf_pages, records, sheets_of
 from tests.hillside import HEAD, write_hillside
 
-NAMES = PROJECT, SPRING, TANK, NETWORK = "Peña & <Hijos>", "=1+1", "#set", "\\P"
+NAMES = PROJECT, SPRING, TANK, NETWORK = "Peña & <Hijos>", "=1+1", "#set \\P", "\\P"
 SYSTEM = f"""
 users = [{{ name = '@SUM(A1)', supply_lpd = 100 }}]
 [[sources]]
@@ -78,7 +78,8 @@ def test_a_breakdown_prices_its_item_and_an_unpriced_one_has_no_amount(out):
     budget = records(sheets_of(out / "report/calculations.xlsx")["Budget (PEN)"])
     by_name = {row["Description"]: (row["Unit price"], row["Amount"]) for row in budget}
     assert by_name[SPRING][0] == 20
-    assert by_name["Bedding"] == ("NO PRICE", "")
+    assert by_name["Bedding"] == ("NO PRICE", "-")
+    assert by_name["Valves and fittings"] == ("", "NO PRICE")
 
 
 def test_in_a_csv_a_formula_is_disarmed(out):

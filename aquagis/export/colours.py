@@ -2,9 +2,9 @@
 
 import numpy as np
 
-__all__ = ["BREACH", "CONTOUR", "PIPE", "ROLES", "ramp"]
+__all__ = ["BREACH", "CONTOUR", "PIPE", "ROLES", "ZONE", "ramp"]
 
-PIPE, CONTOUR, BREACH = "#0050b4", "#9a6a3a", "#d55e00"
+PIPE, CONTOUR, BREACH, ZONE = "#0050b4", "#9a6a3a", "#d55e00", "#7b3294"
 ROLES = {"main": "#00306e", "feeder": "#007c8c", "network": PIPE}
 # Stops of the viridis scale (van der Walt and Smith, CC0), light to dark.
 _STOPS = np.array(

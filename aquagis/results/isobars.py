@@ -133,7 +133,8 @@ def _fill(
     xy = np.column_stack([x[near], y[near]])
     if not len(xy):
         return []
-    pressures = pieces.heads_at(xy) - elevation(xy)[:, None]
+    # Rounded, or a level field that lies on an isobar would be traced as a speckle of noise.
+    pressures = (pieces.heads_at(xy) - elevation(xy)[:, None]).round(5)
     fields = []
     for (scenario, grid), pressure in zip(grids.items(), pressures.T, strict=True):
         values = np.full(x.shape, np.nan)
@@ -153,8 +154,9 @@ def _tracer(grid: Grid) -> Any:
 
 
 def _levels(grid: Grid, step: float) -> list[float]:
-    first, last = math.floor(np.nanmin(grid.values) / step), np.nanmax(grid.values) // step
-    return [round(n * step, 9) for n in range(first, int(last) + 1)]
+    """Return the lower edge of each band. A pressure on an edge belongs to the band below."""
+    low, high = np.nanmin(grid.values), np.nanmax(grid.values)
+    return [round(n * step, 9) for n in range(math.ceil(low / step) - 1, math.ceil(high / step))]
 
 
 def _lines(field: _Field, step: float) -> Iterator[Traced]:

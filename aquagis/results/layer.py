@@ -15,7 +15,7 @@ from aquagis.ingest.survey import Survey
 from aquagis.terrain.contours import Contours
 from aquagis.terrain.ground import Ground
 
-__all__ = ["Layer", "findings_layer", "layer_of", "plan_layers", "terrain_layers"]
+__all__ = ["Layer", "findings_layer", "is_to_scale", "layer_of", "plan_layers", "terrain_layers"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +101,14 @@ def plan_layers(plan: Plan) -> dict[str, Layer]:
             "LineString", linestrings([street.xy for street in plan.streets]), names
         ),
     }
+
+
+def is_to_scale(layers: dict[str, Layer]) -> bool:
+    """Whether coordinates are metres on the ground. A model's may be feet, or a mere sketch."""
+    if "pipes" not in layers or "surveyed" in layers:
+        return True
+    pipes = layers["pipes"].placed
+    return bool(0.8 < np.median(shapely.length(pipes.shapes) / pipes["length_m"]) < 1.25)
 
 
 def findings_layer(findings: Findings, language: str) -> Layer:

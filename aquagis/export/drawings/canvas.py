@@ -61,6 +61,17 @@ class Text:
     def width(self) -> float:
         return text_width(self.text, self.height) * self.squeeze
 
+    def fitted(self, room: float) -> "Text":
+        """Return it as one plain line and, if that is wider than `room`, narrower and smaller."""
+        text = one_line(self.text)
+        if len(text) > _LONGEST_TEXT:
+            text = text[: _LONGEST_TEXT - 1] + "…"
+        share = min(1.0, room / max(text_width(text, self.height), 1e-9))
+        if share == 1 and text == self.text:
+            return self
+        squeeze = max(share, _NARROWEST)
+        return replace(self, text=text, height=self.height * share / squeeze, squeeze=squeeze)
+
     @property
     def corners(self) -> Array:
         box = (_UNIT_BOX.real - self.align) * self.width + 1j * _UNIT_BOX.imag * self.height
@@ -125,7 +136,7 @@ Item = Line | Text | Symbol | Dimension | Viewport
 
 def upright(angle: float) -> float:
     """Return the direction of text along a line, so that it reads from the bottom or the right."""
-    return -((-angle + 90) % 180 - 90)
+    return 100 - (100 - angle) % 180
 
 
 def moved(item: Item, by: Similarity) -> Item:
@@ -223,15 +234,8 @@ class Canvas:
         room: float = math.inf,
         **look: Any,
     ) -> None:
-        """Write one line; if it is wider than `room`, narrower and then smaller."""
-        if len(text) > _LONGEST_TEXT:
-            text = text[: _LONGEST_TEXT - 1] + "…"
-        if text := one_line(text):
-            share = min(1.0, room / max(text_width(text, height), 1e-9))
-            squeeze = max(share, _NARROWEST)
-            self.items.append(
-                Text(layer, as_xy(at), text, height * share / squeeze, squeeze=squeeze, **look)
-            )
+        if text.strip():
+            self.items.append(Text(layer, as_xy(at), text, height, **look).fitted(room))
 
     def paragraph(
         self, left: float, top: float, width: float, text: str, height: float = TEXT

@@ -1,5 +1,6 @@
 """The plan of house connections: each lot's number and the length of its service."""
 
+import cmath
 import math
 from typing import Any
 
@@ -7,8 +8,9 @@ import numpy as np
 import shapely
 
 from aquagis.arrays import Array
-from aquagis.export.drawings.canvas import TEXT, upright
-from aquagis.export.drawings.lettering import fixed, text_width
+from aquagis.export.drawings.canvas import upright
+from aquagis.export.drawings.labels import label_size
+from aquagis.export.drawings.lettering import fixed
 from aquagis.export.drawings.model_space import PIPES
 from aquagis.export.drawings.plan_view import PlanView
 from aquagis.export.drawings.sheet import Sheet, Table
@@ -20,7 +22,7 @@ __all__ = ["connection_plans"]
 
 _PEN = "CAT-LOTE-TEXTO"
 _LONG_SERVICE = 6.0
-_USUAL_LOT = 11.0  # mm of paper between the middles of neighbouring lots
+_USUAL_LOT = 13.0  # mm of paper between the middles of neighbouring lots
 _COLUMNS = ("lot", "label", "pipe", "length_m", "easting", "northing")
 
 
@@ -77,35 +79,38 @@ def _letter(view: PlanView, parcels: dict[str, tuple[Any, str]]) -> None:
         symbol = "service-reducer" if service["reducer"] else "meter"
         view.symbol(symbol, meter, layer="AP-CONEXION")
     draw_structures(view)
-    outside, crowded = [], []
+    small, crowded = [], []
     for (tap, meter), service in services:
         shape, label = parcels[service["lot"]]
-        lines = [label or service["lot"], f"{fixed(service['length_m'], 1)} m"]
-        if not _letter_inside(view, lines, tap, meter, shapely.transform(shape, view.to_paper)):
-            outside.append((meter, service, label, lines))
-    for meter, service, label, lines in outside:
-        if not view.placer.beside(lines, meter, _PEN, clear=1):
-            view.placer.beside(lines[:1], meter, _PEN, clear=1)
-            position = [fixed(value, 1) for value in view.to_paper.inverse()(meter)]
-            length = fixed(service["length_m"], 1)
-            crowded.append([service["lot"], label, service["pipe"], length, *position])
+        lot, length = shapely.transform(shape, view.to_paper), fixed(service["length_m"], 1)
+        lines = [label or service["lot"], f"{length} m"]
+        position = [fixed(value, 1) for value in view.to_paper.inverse()(meter)]
+        row = [service["lot"], label, service["pipe"], length, *position]
+        if any(_letter_inside(view, form, tap, meter, lot) for form in (lines, ["  ".join(lines)])):
+            continue
+        if _letter_inside(view, lines[:1], tap, meter, lot):
+            crowded.append(row)
+        else:
+            small.append((meter, lot, lines, row))
+    for _, lot, _, _ in small:
+        view.placer.keep_off(lot.boundary)
+    for meter, _, lines, row in small:
+        if not view.placer.beside(lines, meter, _PEN, clear=0.6):
+            view.placer.beside(lines[:1], meter, _PEN, clear=0.6)
+            crowded.append(row)
     view.key_table("layer-services", _COLUMNS, crowded)
 
 
 def _letter_inside(view: PlanView, lines: list[str], tap: Array, meter: Array, lot: Any) -> bool:
     """Write within the lot, so that it is never read as its neighbour's."""
-    bearing = math.atan2(meter[1] - tap[1], meter[0] - tap[0])
-    inward, centre = np.exp(1j * bearing), complex(*lot.point_on_surface().coords[0])
-    for form in (lines, ["  ".join(lines)]):
-        width = max(text_width(line, TEXT) for line in form)
-        corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
-        corners = corners.real * width / 2 + 1j * corners.imag * TEXT * (0.75 * len(form) - 0.25)
-        behind_meter = complex(*meter) + inward * (width / 2 + 2)
-        spots = []
-        for at, way in ((behind_meter, inward), (centre, inward), (centre, 1j * inward)):
-            outline = at + corners * way
-            if shapely.contains_xy(lot, outline.real, outline.imag).all():
-                spots.append((at.real, at.imag, upright(math.degrees(np.angle(way)))))
-        if spots and view.placer.put(form, spots, _PEN, masked=False) is not None:
-            return True
-    return False
+    inward = cmath.rect(1, math.atan2(meter[1] - tap[1], meter[0] - tap[0]))
+    centre = complex(*shapely.get_coordinates(lot.point_on_surface())[0])
+    width, height = label_size(lines)
+    corners = np.array([-1, 1, 1, -1]) * width / 2 + np.array([-1j, -1j, 1j, 1j]) * (height + 1) / 2
+    behind_meter = complex(*meter) + inward * (width / 2 + 2)
+    spots = []
+    for at, way in ((centre, inward), (behind_meter, inward), (centre, 1j * inward)):
+        outline = at + corners * way
+        if shapely.contains_xy(lot, outline.real, outline.imag).all():
+            spots.append((at.real, at.imag, upright(math.degrees(cmath.phase(way)))))
+    return bool(spots) and view.placer.put(lines, spots, _PEN, masked=False) is not None

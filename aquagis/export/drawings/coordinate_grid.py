@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from aquagis.arrays import Bounds
-from aquagis.export.drawings.canvas import Text
+from aquagis.export.drawings.canvas import Canvas, Text
 from aquagis.export.drawings.labels import Placer
 from aquagis.export.drawings.sheet import Sheet
 from aquagis.geometry.similarity import Similarity
@@ -25,10 +25,11 @@ def draw_grid(sheet: Sheet, box: Bounds, to_paper: Similarity, texts: list[Text]
     boxes = shapely.polygons(np.array([text.corners for text in texts]).reshape(-1, 4, 2))
     index = shapely.STRtree(boxes)
     margin = Placer(sheet, (box[0] - 8, box[1] - 8, box[2] + 8, box[3] + 8))
+    ruling = Canvas()
     for line, value in _lines(box, to_paper):
         struck = boxes[index.query(line, "dwithin", 0.6)]
         gaps = shapely.union_all(shapely.buffer(struck, 0.6, quad_segs=1))
-        sheet.lines("GEN-GRILLA", line.difference(gaps))
+        ruling.lines("GEN-GRILLA", line.difference(gaps))
         for x, y in line.coords:
             upright = min(x - box[0], box[2] - x) < 1e-6
             if upright:
@@ -36,6 +37,7 @@ def draw_grid(sheet: Sheet, box: Bounds, to_paper: Similarity, texts: list[Text]
             else:
                 y += math.copysign(_OUTSIDE, y - (box[1] + box[3]) / 2)
             margin.put([value], [(x, y, 90 * upright)], "GEN-TEXTO", masked=False)
+    sheet.items[:0] = ruling.items  # under everything else
 
 
 def _lines(box: Bounds, to_paper: Similarity) -> Iterator[tuple[Any, str]]:

@@ -31,7 +31,7 @@ def section_sheets(studio: Studio, line: LongSection) -> list[Sheet]:
         if n % len(cells) == 0:
             sheet = studio.sheet("ST", words("sheet-sections", name=line.title))
             sheet.add_scale(scale)
-            sheet.legend |= {"PER-TERRENO": "s-per-terreno", "DET-CONTORNO": "s-platform"}
+            sheet.legend |= {"PER-TERRENO": "s-per-terreno", "PER-RASANTE": "s-platform"}
             sheet.notes.append(words("note-sections"))
             if missing := len(line.sections) - len(sections):
                 sheet.notes.append(words("note-sections-missing", count=missing))
@@ -54,7 +54,7 @@ def _draw(sheet: Sheet, section: Section, cell: Bounds, per_metre: float) -> Non
     sheet.box("GEN-GRILLA", *cell)
     sheet.line("GEN-GRILLA", [(axis, top - _HEADING + 1), (axis, floor - 2)])
     sheet.broken_line("PER-TERRENO", origin + ground * per_metre)
-    sheet.broken_line("DET-CONTORNO", origin + section.outline * per_metre)
+    sheet.broken_line("PER-RASANTE", origin + section.outline * per_metre)
     offsets = (section.offsets[0], 0, section.offsets[-1])
     sheet.line("GEN-TEXTO", [(axis + offset * per_metre, floor - 2) for offset in offsets])
     for offset in offsets:

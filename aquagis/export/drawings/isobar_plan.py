@@ -1,29 +1,35 @@
 """The isobar plans, at the peak hour and at rest."""
 
+import math
+
 import shapely
 
-from aquagis.export.drawings.canvas import Text, moved
+from aquagis.export.drawings.canvas import Canvas, Text, moved
+from aquagis.export.drawings.labels import Placer
 from aquagis.export.drawings.model_space import PIPES
-from aquagis.export.drawings.plan_view import PlanView
+from aquagis.export.drawings.plan_view import PlanView, letter_levels
 from aquagis.export.drawings.sheet import Sheet
 from aquagis.export.drawings.structures import draw_structures
 from aquagis.export.drawings.studio import Studio
 from aquagis.export.drawings.tiling import plan_views
 from aquagis.results.isobars import Isobars
+from aquagis.results.layer import Layer
 from aquagis.results.served import Served, served_pressures
 
 __all__ = ["isobar_plans"]
 
 _LINES, _VALUES = "AP-ISOBARA", "AP-ISOBARA-TEXTO"
+_SPACING = 140.0  # mm between the values on one line
 
 
 def isobar_plans(studio: Studio, isobars: Isobars, scenario: str) -> list[Sheet]:
     """Model space holds the peak case alone, since two sets of isobars could not be told apart."""
     words, sheets = studio.words, []
-    series, in_model = ("IS", (_LINES, _VALUES)) if scenario == "peak" else ("IE", ())
+    series, in_model = ("IS", (_LINES,)) if scenario == "peak" else ("IE", ())
     title = words("map-isobars", case=words(f"case-{scenario}"))
     served, area = served_pressures(studio.outcome, scenario), isobars.layers["zones"].shapes
-    for view in plan_views(studio, series, title, area, legible=2500, most_sheets=6):
+    legible = 2500 if studio.outcome.layers.get("lots") else math.inf  # only lots need more sheets
+    for view in plan_views(studio, series, title, area, legible=legible, most_sheets=6):
         view.open(["CAT-LOTE", "AP-ZONA", *PIPES, *in_model])
         lines = view.visible("isobars")
         lines = lines.where(lines["scenario"] == scenario)
@@ -38,12 +44,21 @@ def isobar_plans(studio: Studio, isobars: Isobars, scenario: str) -> list[Sheet]
         draw_structures(view)
         _mark_extremes(view, served)
         view.street_names()
-        if in_model:  # the values must not fall on the network's lettering there
-            texts = (item for item in studio.model.items if isinstance(item, Text))
-            view.placer.keep_clear_of(moved(text, view.to_paper) for text in texts)
-        view.levels(lines, "press_m", _VALUES, spacing=140)
-        sheets.append(view.finish(in_model=in_model))
+        letter_levels(view.placer, lines, "press_m", _VALUES, spacing=_SPACING)
+        if in_model:
+            _letter_model(view, lines)
+        sheets.append(view.finish())
     return sheets
+
+
+def _letter_model(view: PlanView, lines: Layer) -> None:
+    """Write the values in model space as well, wherever the network's lettering leaves room."""
+    model, marks = view.studio.model, Canvas()
+    placer = Placer(marks, view.box)
+    placer.keep_off(view.visible("pipes").shapes)
+    placer.keep_clear_of(moved(it, view.to_paper) for it in model.items if isinstance(it, Text))
+    letter_levels(placer, lines, "press_m", _VALUES, spacing=_SPACING)
+    model.items += [moved(mark, view.to_paper.inverse()) for mark in marks.items]
 
 
 def _mark_breaches(view: PlanView, served: Served, scenario: str) -> None:

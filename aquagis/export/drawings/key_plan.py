@@ -17,7 +17,7 @@ from aquagis.export.report.basis import design_basis
 __all__ = ["key_sheets"]
 
 _SERIES = "PC"
-_FRAMES = {"RD": ("GEN-EMPALME", "s-plan-frame"), "PP": ("GEN-COTA", "s-profile-frame")}
+_FRAMES = {"RD": ("GEN-EMPALME", "s-plan-frame"), "PP": ("GEN-LAMINA", "s-profile-frame")}
 _MARGIN = 36.0
 
 

@@ -13,7 +13,7 @@ from aquagis.export.drawings.canvas import TEXT, Canvas, Item, Text, upright
 from aquagis.export.drawings.lettering import text_width
 from aquagis.export.drawings.symbols import radius_of
 
-__all__ = ["Placer"]
+__all__ = ["Placer", "label_size"]
 
 _PIXEL = 0.5  # mm
 _PAD = 0.7  # clear space round a label, for accents and descenders
@@ -25,7 +25,8 @@ _BEARINGS = np.radians(
 _WAYS = np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)])
 _TO_EDGE = _WAYS / np.abs(_WAYS).max(axis=1, keepdims=True)
 _REACHES = np.array([2.0, 5.0, 9.0, 14.0, 20.0, 27.0])
-_NEAR = 3.2  # a label this close to its point needs no leader
+_NEAR = 3.2  # this close to its point, a leader may cross the point's own symbols
+_MOST_BOW = 2.5  # by which a line may leave the straight label that follows it
 _SLIDES = np.array([0, 0.3, -0.3, 0.6, -0.6, 0.9, -0.9])
 
 
@@ -40,7 +41,7 @@ def _cover(width: float, height: float) -> Array:
     return _stencil(math.ceil(width / _PIXEL), math.ceil(height / _PIXEL))
 
 
-def _size(lines: Sequence[str], height: float) -> tuple[float, float]:
+def label_size(lines: Sequence[str], height: float = TEXT) -> tuple[float, float]:
     width = max(text_width(line, height) for line in lines)
     return width, height * (1 + _LEADING * (len(lines) - 1))
 
@@ -98,7 +99,7 @@ class Placer:
     ) -> Array | None:
         """Write lines of text at the first spot that is free and accepted, and return it."""
         spots = np.array(spots, dtype=float).reshape(-1, 3)
-        width, tall = _size(lines, height)
+        width, tall = label_size(lines, height)
         cover = _cover(width + 2 * _PAD, tall + 2 * _PAD)
         centres, turns = spots[:, 0] + 1j * spots[:, 1], np.exp(1j * np.radians(spots[:, 2]))
         # A few points of every spot rule most of them out at once.
@@ -126,8 +127,8 @@ class Placer:
         pointed: bool = False,
         height: float = TEXT,
     ) -> bool:
-        """Write beside a point, with a leader if it has to go far or must be `pointed` at."""
-        at, half = np.asarray(at, dtype=float), np.array(_size(lines, height)) / 2
+        """Write beside a point. Text that may go `far` gets a leader, and a clear one if `pointed`."""
+        at, half = np.asarray(at, dtype=float), np.array(label_size(lines, height)) / 2
         reaches = _REACHES[int(pointed) : None if far else 1] + clear
         centres = (at + reaches[:, None, None] * _WAYS + half * _TO_EDGE).reshape(-1, 2)
 
@@ -144,8 +145,8 @@ class Placer:
         if centre is None:
             return False
         end = edge(centre)
-        if (length := math.dist(end, at)) > clear + _NEAR or pointed:
-            start = at + (end - at) * clear / length
+        if far:
+            start = at + (end - at) * clear / math.dist(end, at)
             self.canvas.line(layer, [start, end])
             self._taken[self._cells(np.linspace(complex(*start), complex(*end), 70))] |= _LINE
         return True
@@ -161,7 +162,7 @@ class Placer:
         span: tuple[float, float] | None = None,
     ) -> bool:
         """Write along a line, or a `span` of it: on it, or `offsets` millimetres clear of it."""
-        width, tall = _size(lines, height)
+        width, tall = label_size(lines, height)
         first, last = span or (0.0, line.length)
         if last - first < 0.85 * width:
             return False
@@ -170,7 +171,8 @@ class Placer:
         points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations.ravel()))
         spots = []
         for start, centre, end in points.reshape(-1, 3, 2).tolist():
-            if math.dist(start, end) < 0.8 * width:  # the line bends too much here
+            bow = math.dist(centre, ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2))
+            if bow > _MOST_BOW:
                 continue
             angle = upright(math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])))
             across = -math.sin(math.radians(angle)), math.cos(math.radians(angle))

@@ -37,13 +37,7 @@ Row = dict[str, Any]
 
 def network_plans(studio: Studio) -> list[Sheet]:
     outcome, words, sheets = studio.outcome, studio.words, list[Sheet]()
-    pipes = outcome.layers["pipes"].placed
-    is_network = pipes["role"] == "network"  # mains and feeders have sheets of their own
-    shapes = pipes.shapes[is_network] if is_network.any() else pipes.shapes
-    lengths = shapely.length(shapes)
-    usual = float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
-    legible = usual * 1000 / studio.paper.shrink / _USUAL_PIPE
-    legible, most = (min(legible, 2000), 120) if outcome.dossier else (legible, 12)
+    shapes, legible, most = _coverage(studio)
     zoned = len(outcome.layers.get("zones", ())) > 1
     title = words("sheet-network")
     for view in plan_views(studio, "RD", title, shapes, legible=legible, most_sheets=most):
@@ -60,6 +54,21 @@ def network_plans(studio: Studio) -> list[Sheet]:
         view.lot_numbers()
         sheets.append(view.finish(in_model=_LETTERING))
     return sheets
+
+
+def _coverage(studio: Studio) -> tuple[Array, float, int]:
+    """Return what the sheets must show, the scale at which it reads, and the most sheets."""
+    layers, designed = studio.outcome.layers, studio.outcome.dossier is not None
+    pipes = layers["pipes"].placed
+    is_network = pipes["role"] == "network"  # mains and feeders have sheets of their own
+    shapes = pipes.shapes[is_network] if is_network.any() else pipes.shapes
+    lengths = shapely.length(shapes)
+    # Plans to build from are drawn for their shorter pipes, and a model's for its middling ones.
+    usual = np.quantile(lengths[lengths > 0], 1 / 3 if designed else 1 / 2) if lengths.any() else 1
+    legible = float(usual) * 1000 / studio.paper.shrink / _USUAL_PIPE
+    if designed:
+        return shapes, min(legible, 2000), 120
+    return np.append(shapes, layers["nodes"].placed.shapes), legible, 12
 
 
 def _product(pipe: Row) -> str:
@@ -110,7 +119,9 @@ def _pipes_to_letter(view: PlanView) -> list[tuple[Any, Row]]:
 
 def _flow_arrow(view: PlanView, line: Any, flow: float) -> None:
     if line.length > 5 and abs(flow) > _STILL_LPS:
-        at, angle = on_line(line, line.length / 2)
+        runs = np.hypot(*np.diff(shapely.get_coordinates(line), axis=0).T)
+        on_straight = runs[: runs.argmax()].sum() + runs.max() / 2
+        at, angle = on_line(line, on_straight if runs.max() > line.length / 4 else line.length / 2)
         view.marks.symbol("flow", at, layer=_PIPE_PEN, angle=angle + 180 * (flow < 0))
         view.sheet.legend.setdefault("flow", "s-flow")
 
@@ -156,4 +167,5 @@ def _name_zones(view: PlanView) -> None:
         shown = shapely.make_valid(shapely.clip_by_rect(shape, *view.box))
         if shown.area:
             name = f"{view.words('h-zone').upper()} {zone['zone']}"
-            view.placer.beside([name], shown.point_on_surface().coords[0], _NODE_PEN, height=3.5)
+            at = shown.point_on_surface().coords[0]
+            view.placer.beside([name], at, _NODE_PEN, height=3.5)

@@ -26,6 +26,7 @@ _ON_LEG = {
     "boundary-valve": 15.5,
 }
 _SOCKET, _REDUCER, _ADAPTOR = 4.5, 8.0, 11.5
+_PIPE_PEN = "AP-TUBERIA-TEXTO"
 _BRANCHING = ("air-valve", "wash-out", "hydrant")
 
 Row = dict[str, Any]
@@ -81,8 +82,9 @@ class _Sketch:
             self._put(node["use"] or node["kind"], self.centre, np.array([1, 0]))
         self._draw_fittings()
         for way, pipe in self.legs:
-            lines = [f"Ø{pipe['size']}", pipe["id"]]
-            self.placer.beside(lines, self.centre + _LEG * way, "AP-TUBERIA-TEXTO")
+            lines, end = [f"Ø{pipe['size']}", pipe["id"]], self.centre + _LEG * way
+            if not self.placer.beside(lines, end + way, _PIPE_PEN, far=False):
+                self.placer.beside(lines, end, _PIPE_PEN)
         self._list_fittings()
 
     def _put(self, name: str, at: Array, way: Array) -> None:
@@ -92,13 +94,11 @@ class _Sketch:
 
     def _draw_legs(self) -> None:
         jointed = any(row["kind"].startswith(("tee", "cross", "bend")) for row in self.fittings)
-        kinds = {row["kind"] for row in self.fittings}
+
         reduced = {r["size"].split(" x ")[-1] for r in self.fittings if r["kind"] == "reducer"}
-        # The node's fittings are made in the material of the pipe that they are listed under.
-        chief = next((p for _, p in self.legs if p["id"] == self.fittings[0]["pipe"]), None)
-        for row in self.fittings:
-            if row["kind"] == "adaptor":
-                chief = next((p for _, p in self.legs if p["id"] == row["pipe"]), chief)
+        # An adaptor is listed under the pipe in whose material the node is made.
+        materials = {pipe["id"]: pipe["material"] for _, pipe in self.legs}
+        adapted = {materials.get(r["pipe"]) for r in self.fittings if r["kind"] == "adaptor"}
         for way, pipe in self.legs:
             ends = [self.centre, self.centre + _LEG * way]
             self.sheet.line("AP-RED", ends)
@@ -107,7 +107,7 @@ class _Sketch:
                 self._put("socket", self.centre + _SOCKET * way, way)
             if pipe["size"] in reduced:
                 self._put("reducer", self.centre + _REDUCER * way, way)
-            if "adaptor" in kinds and chief and pipe["material"] != chief["material"]:
+            if adapted and pipe["material"] not in adapted:
                 self._put("adaptor", self.centre + _ADAPTOR * way, way)
 
     def _draw_fittings(self) -> None:

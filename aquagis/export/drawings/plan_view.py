@@ -19,10 +19,10 @@ from aquagis.export.drawings.studio import Studio
 from aquagis.geometry.similarity import Similarity
 from aquagis.results.layer import Layer
 
-__all__ = ["PlanView", "on_line"]
+__all__ = ["PlanView", "letter_levels", "on_line"]
 
 _STREET_OFFSETS = (1.4, -1.4, 0, 5.5, -5.5, 10, -10)
-_SHORTEST_LABELLED = 14.0  # mm of contour or isobar
+_SHORTEST_LABELLED = 9.0  # mm of contour or isobar
 
 
 class PlanView:
@@ -48,9 +48,12 @@ class PlanView:
         self.placer = Placer(self.marks, box)
         sheet.footprint = self.window
         sheet.add_north(-turn)
-        sheet.add_scale(scale)
         crs = studio.outcome.crs
         sheet.notes.append(self.words("datum", name=crs.name) if crs else self.words("datum-local"))
+        if studio.to_scale:
+            sheet.add_scale(scale)
+        else:
+            sheet.notes.append(self.words("schematic"))
 
     def open(self, layers: Sequence[str]) -> None:
         """Show some layers of model space. Those with a line in the window enter the legend."""
@@ -130,23 +133,24 @@ class PlanView:
                 spots += [(x, y, 90)] if plumb else []
                 self.placer.put([row["label"]], spots, "CAT-LOTE-TEXTO", masked=False)
 
-    def levels(self, layer: Layer, field: str, pen: str, *, spacing: float) -> None:
-        """Write the values of contours or isobars on their lines, every so many millimetres."""
-        clipped = shapely.clip_by_rect(layer.shapes, *self.box)
-        parts, owner = shapely.get_parts(clipped, return_index=True)
-        for part, value in zip(parts, layer[field][owner].tolist(), strict=True):
-            if part.length > _SHORTEST_LABELLED:
-                count = 1 + int(part.length // spacing)
-                for n in range(count):
-                    span = n * part.length / count, (n + 1) * part.length / count
-                    self.placer.along([f"{value:g}"], part, pen, span=span)
-
     def contour_levels(self, *, minor_shown: bool) -> None:
         """Label index contours, and the others too where those are too few to show the slope."""
         if contours := self.visible("contours"):
             few = len(set(contours["elev_m"][contours["major"]])) < 2
             labelled = contours.where(contours["major"] | (few and minor_shown))
-            self.levels(labelled, "elev_m", "TOP-CURVA-TEXTO", spacing=260)
+            letter_levels(self.placer, labelled, "elev_m", "TOP-CURVA-TEXTO", spacing=260)
+
+
+def letter_levels(placer: Placer, layer: Layer, field: str, pen: str, *, spacing: float) -> None:
+    """Write the values of contours or isobars on their lines, every so many millimetres."""
+    clipped = shapely.clip_by_rect(layer.shapes, *placer.box)
+    parts, owner = shapely.get_parts(clipped, return_index=True)
+    for part, value in zip(parts, layer[field][owner].tolist(), strict=True):
+        if (length := part.length) > _SHORTEST_LABELLED:
+            count = 1 + int(length // spacing)
+            for n in range(count):
+                span = n * length / count, (n + 1) * length / count
+                placer.along([f"{value:g}"], part, pen, span=span)
 
 
 def on_line(line: Any, station: float) -> tuple[Array, float]:

@@ -16,11 +16,11 @@ from aquagis.results.lines import Flag, LongSection
 from aquagis.terrain.alignment import station_label
 from aquagis.terrain.contours import round_step
 
-__all__ = ["INSET", "UNUSUAL_SCALES", "ProfileView"]
+__all__ = ["FLAG_ROOM", "INSET", "UNUSUAL_SCALES", "ProfileView"]
 
 INSET = 12.0  # mm between the grid's sides and the ends of the line
 UNUSUAL_SCALES = (750, 1250)
-_FLAG_ROOM, _FLAG_PITCH, _FLAG_SCALE = 52.0, 9.0, 0.8
+FLAG_ROOM, _FLAG_PITCH, _FLAG_SCALE = 52.0, 9.0, 0.8
 _HEADROOM = 5.0  # mm over and under the lines
 _MOST_STEPS = 3
 
@@ -47,7 +47,7 @@ class ProfileView:
         self.sheet, self.line, self.span = sheet, line, span
         self.per_metre, self.step = per_metre, step
         self.left, self.bottom, self.right, top = box
-        self.top = top - _FLAG_ROOM if line.flags else top
+        self.top = top - FLAG_ROOM if line.flags else top
         self.curves = {"PER-TERRENO": (line.profile.stations, line.profile.ground)}
         if line.invert is not None:
             self.curves["PER-TUBERIA"] = line.profile.stations, line.invert
@@ -156,13 +156,13 @@ class ProfileView:
         panel = next((p for p in self.panels if flag.station <= p.end), self.panels[-1])
         x, y = float(self.x(flag.station)), self._y(level, panel)
         foot = y + _FLAG_SCALE * radius_of(flag.symbol)
-        pole = [(x, foot), (x, self.top), (place, self.top + 4), (place, self.top + _FLAG_ROOM)]
+        pole = [(x, foot), (x, self.top), (place, self.top + 4), (place, self.top + FLAG_ROOM)]
         sheet.line("GEN-TEXTO", pole)
         sheet.symbol(flag.symbol, (x, y), scale=_FLAG_SCALE)
         sheet.legend.setdefault(flag.symbol, f"s-{flag.symbol}")
         values = f"{station_label(flag.station)}  {sheet.words('tag-ground')}={fixed(level)}"
         for side, text in ((-2.1, self._name(flag)), (2.1, values)):
-            sheet.text((place + side, self.top + 5), text, angle=90.0, room=_FLAG_ROOM - 5)
+            sheet.text((place + side, self.top + 5), text, angle=90.0, room=FLAG_ROOM - 5)
 
 
 def _level_spacing(per_level: float) -> float:

@@ -12,7 +12,7 @@ from aquagis.export.drawings.canvas import upright
 from aquagis.export.drawings.model_space import CONTOURS, PIPES
 from aquagis.export.drawings.plan_view import PlanView
 from aquagis.export.drawings.profile_bands import BAND_HEADINGS, bands_height
-from aquagis.export.drawings.profile_view import INSET, UNUSUAL_SCALES, ProfileView
+from aquagis.export.drawings.profile_view import FLAG_ROOM, INSET, UNUSUAL_SCALES, ProfileView
 from aquagis.export.drawings.sheet import Paper, Sheet, scales_from
 from aquagis.export.drawings.structures import draw_structures
 from aquagis.export.drawings.studio import Studio
@@ -23,7 +23,7 @@ from aquagis.terrain.contours import round_step
 
 __all__ = ["profile_sheets"]
 
-_STRIP_SHARE = 0.29
+_STRIP_SHARE = 0.42  # of the height that the bands and flags leave
 _LARGEST, _SMALLEST = 200, 2000  # scales, unless the user sets one
 _MATCH_LINE = 45.0  # mm to each side of the line
 
@@ -41,17 +41,18 @@ class _Chord(NamedTuple):
 def profile_sheets(studio: Studio, line: LongSection, first_number: int) -> list[Sheet]:
     paper, words, alignment = studio.paper, studio.words, line.profile.alignment
     left, bottom, right, top = paper.area
-    strip = (left, top - _STRIP_SHARE * (top - bottom), right, top)
+    depth = _STRIP_SHARE * (top - bottom - bands_height(line) - FLAG_ROOM)
+    strip = (left, top - depth, right, top)
     room = right - left - BAND_HEADINGS - 2 * INSET
     scale = studio.settings.profile_scale or _choose_scale(paper, alignment.length, room)
     per_metre = paper.per_metre(scale)
     step = round_step(9.9 / per_metre)
     check_limit("sheets", alignment.length * per_metre / room, NOWHERE)
-    spans = _spans(alignment, room / per_metre, (strip[3] - strip[1] - 16) / per_metre, step)
+    spans = _spans(alignment, room / per_metre, (depth - 16) / per_metre, step)
     sheets = []
     for number, (start, end) in enumerate(spans, first_number):
         sheet = studio.sheet("PP", words("sheet-profile", name=line.title))
-        sheet.code, sheet.part = f"PP-{number}", f"{station_label(start)} - {station_label(end)}"
+        sheet.code, sheet.part = f"PP-{number}", f"{station_label(start)}–{station_label(end)}"
         chord = _chord(alignment, start, end)
         view = PlanView(studio, sheet, strip, chord.middle, scale, turn=chord.degrees)
         view.open([*CONTOURS, "CAT-LOTE", *PIPES, "GEN-EJE"])

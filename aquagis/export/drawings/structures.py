@@ -1,5 +1,6 @@
 """Sources, tanks, chambers, pumps and valves, as they show on any plan."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from aquagis.export.drawings.lettering import fixed, titled
 from aquagis.export.drawings.plan_view import PlanView, on_line
 from aquagis.export.drawings.symbols import radius_of
 from aquagis.language import Words
+from aquagis.results.layer import Layer
 
 __all__ = ["draw_structures", "structure_name"]
 
@@ -40,7 +42,8 @@ def draw_structures(view: PlanView, *, valves: bool = False) -> None:
             crowded.append([title, "  ".join(values)])
     view.key_table("structures", ("name", "value"), crowded)
     if any(len(lines) > 2 for *_, lines in named):
-        view.sheet.notes.append(view.words("note-structures"))
+        designed = view.studio.outcome.dossier is not None
+        view.sheet.notes.append(view.words("note-structures" + ("" if designed else "-model")))
 
 
 def _free_surfaces(view: PlanView) -> list[_Named]:
@@ -59,20 +62,30 @@ def _free_surfaces(view: PlanView) -> list[_Named]:
 
 
 def _devices(view: PlanView) -> list[_Named]:
-    named = []
+    named, pipes = [], view.visible("pipes")
     for at, device in view.spots("devices"):
         if device["kind"] == "chamber":  # drawn as its node
             continue
-        symbol, lines = device["kind"], [device["id"]]
+        symbol, lines, angle = device["kind"], [device["id"]], _leaving(pipes, device["to_node"])
         if symbol == "reducer":
             symbol = "reducing-valve"
             lines.append(f"P={fixed(device['setting_m'])} m")
         elif symbol == "pump":
-            at = at + np.array([_CLEAR_OF_NODE, 0])  # beside the well or tank that it draws from
+            way = math.radians(angle)  # clear of the well or tank that it draws from
+            slid = at + 2 * _CLEAR_OF_NODE * np.array([math.cos(way), math.sin(way)])
+            at = slid if view.placer.holds(slid) else at
             lines.append(f"Q={fixed(device['flow_lps'])} L/s  H={fixed(-device['loss_m'])} m")
-        view.symbol(symbol, at, ID=device["id"])
+        view.symbol(symbol, at, angle=angle, ID=device["id"])
         named.append((at, symbol, device["id"], lines))
     return named
+
+
+def _leaving(pipes: Layer, node: str) -> float:
+    """Return the direction of a pipe out of a node, in degrees."""
+    for end in ("from_node", "to_node"):
+        for line in pipes.shapes[pipes[end] == node] if pipes else ():
+            return on_line(line if end == "from_node" else line.reverse(), 0)[1]
+    return 0.0
 
 
 def _valves(view: PlanView) -> None:

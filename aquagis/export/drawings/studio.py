@@ -2,6 +2,7 @@
 
 from aquagis.export.drawings.model_space import draw_model, linework
 from aquagis.export.drawings.sheet import Paper, Sheet
+from aquagis.results.layer import is_to_scale
 from aquagis.results.outcome import Outcome
 from aquagis.settings.drawings import DrawingSettings
 
@@ -13,6 +14,7 @@ class Studio:
         self.outcome, self.words = outcome, outcome.words
         self.settings = outcome.drawings or DrawingSettings()
         self.paper = Paper(self.settings.paper)
+        self.to_scale = is_to_scale(outcome.layers)
         self.linework = linework(outcome)
         self.model = draw_model(self.linework)
 

@@ -91,6 +91,7 @@ def _gravity_walls(section: Detail, words: Words, parts: TankParts, wall: Worksh
     section.slab(-base, -0.3, side + base, 0)
     section.slab(-crest, height, side + crest, height + parts.roof)
     section.call((side + crest, height * 0.6), words("call-cyclopean"))
+    section.call((side + base + 0.3, buried), words("call-banked", depth=buried))
     section.measure((-crest, height + parts.roof), (0, height + parts.roof), "above")
     section.measure((-base, -0.3), (-base, 0), "left")
 

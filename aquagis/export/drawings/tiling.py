@@ -49,14 +49,13 @@ def _room(paper: Paper) -> Array:
 
 def _choose_scale(paper: Paper, shapes: Array, legible: float, most_sheets: int) -> float:
     low, high = np.reshape(shapely.total_bounds(shapes), (2, 2))
-    # A single short pipe is not blown up to fill the sheet.
-    whole = paper.fitting(np.maximum(high - low, legible / 20), _room(paper) - 2 * _MARGIN)
+    whole = paper.fitting(np.maximum(high - low, 1), _room(paper) - 2 * _MARGIN)
     if whole <= _WORTH_ONE_SHEET * legible:
         return whole
     largest = max(legible / 2.5, whole / _MOST_ACROSS)
     scales = list(itertools.takewhile(lambda scale: scale <= whole, scales_from(largest)))
     counts = {scale: len(_tiles(paper, shapes, scale)) for scale in scales}
-    readable = max([scales[0], *(scale for scale in scales if scale <= legible)])
+    readable = max([scales[0], *(scale for scale in scales if scale <= 1.1 * legible)])
     allowed = min(counts[readable], most_sheets)
     # The sheets that it takes anyway are filled with the largest drawing that they hold.
     return next((scale for scale in scales if counts[scale] <= allowed), whole)

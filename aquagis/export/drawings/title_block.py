@@ -1,18 +1,24 @@
 """The title block (membrete, cajetín): ours, or the user's own from a DXF."""
 
+import itertools
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from aquagis.arrays import as_xy
 from aquagis.errors import InputError, Place
 from aquagis.export.drawings.canvas import Canvas, Item, Line, Symbol, Text, moved
 from aquagis.export.drawings.lettering import text_width, wrapped
 from aquagis.export.drawings.sheet import PANEL, TITLE_HEIGHT, Sheet
+from aquagis.export.safe_text import one_line
 from aquagis.geometry.similarity import Similarity
-from aquagis.language import Words
+from aquagis.ingest.text import plain
+from aquagis.language import LANGUAGES, Words
 
 __all__ = ["BLOCK_NAME", "TitleBlock"]
 
@@ -37,33 +43,31 @@ _FIELDS = {
     "NUMBER": (127.5, 0, 170, 12, 2.5),
 }
 _TWO_LINES = ("PROJECT", "TITLE")
+_CAPTION = 2.0
 
 
 @dataclass(frozen=True)
 class TitleBlock:
-    """Drawn about its lower right corner. `rooms` is the width that each attribute may take."""
+    """Drawn about its lower right corner."""
 
     items: tuple[Item, ...]
-    rooms: Mapping[str, float]
 
     @classmethod
     def standard(cls, words: Words) -> "TitleBlock":
-        pen, rooms = Canvas(), {}
+        pen = Canvas()
         for tag, (left, bottom, right, top, height) in _FIELDS.items():
             left, right = left - PANEL, right - PANEL
             pen.box("0", left, bottom, right, top)
-            pen.text((left + 1.5, top - 2.3), words(f"title-{tag.lower()}").upper(), 1.8, layer="0")
-            rows = (
-                {tag: top - 8.2, f"{tag}2": top - 15}
-                if tag in _TWO_LINES
-                else {tag: (bottom + top - 3.4) / 2}
-            )
-            for name, y in rows.items() if height else ():
+            caption = words(f"title-{tag.lower()}").upper()
+            pen.text((left + 1.5, top - 2.4), caption, _CAPTION, layer="0")
+            rows = {tag: (bottom + top - 3.6) / 2} if height else {}
+            if tag in _TWO_LINES:
+                rows = {tag: top - 8.4, f"{tag}2": top - 15.2}
+            for name, y in rows.items():
                 pen.items.append(
                     Text("0", ((left + right) / 2, y), "", height, align=0.5, tag=name)
                 )
-                rooms[name] = right - left - 4
-        return cls(tuple(pen.items), rooms)
+        return cls(tuple(pen.items))
 
     @classmethod
     def read(cls, path: Path) -> "TitleBlock":
@@ -71,46 +75,61 @@ class TitleBlock:
         from aquagis.ingest.dxf_lettering import read_lettered_block
 
         strokes, texts = read_lettered_block(path)
-        if not strokes or not any(text.tag for text in texts):
-            raise InputError("bad-title-block", Place(path), tags=list(_FIELDS))
+        if not strokes or not any(_field_of(text.tag) in _FIELDS for text in texts):
+            tags = ", ".join(tag for tag, (*_, height) in _FIELDS.items() if height)
+            raise InputError("bad-title-block", Place(path), tags=tags)
         items: list[Item] = [Line("0", xy) for xy in strokes]
-        items += [
-            Text("0", as_xy(t.at), t.text, t.height, t.angle, t.align, tag=t.tag) for t in texts
-        ]
+        for text in texts:
+            look = text.height, text.angle, text.align
+            items.append(Text("0", as_xy(text.at), one_line(text.text), *look, tag=text.tag))
         low, high = np.vstack(strokes).min(axis=0), np.vstack(strokes).max(axis=0)
         scale = min(1.0, *(np.array([PANEL, TITLE_HEIGHT]) / (high - low).clip(min=1e-9)))
-        placed = tuple(
-            moved(item, Similarity(scale, -scale * complex(high[0], low[1]))) for item in items
-        )
-        width = scale * (high[0] - low[0])
-        fields = [item for item in placed if isinstance(item, Text) and item.tag]
-        rooms = {
-            t.tag: min(-t.at[0] / max(1 - t.align, 1e-6), (width + t.at[0]) / max(t.align, 1e-6))
-            - 2
-            for t in fields
-        }
-        return cls(placed, rooms)
+        to_corner = Similarity(scale, -scale * complex(high[0], low[1]))
+        return cls(tuple(moved(item, to_corner) for item in items))
+
+    @cached_property
+    def _slots(self) -> list[tuple[Text, float]]:
+        """Each attribute, and the width that it may take before it meets a line."""
+        lines = [item for item in self.items if isinstance(item, Line)]
+        rules = shapely.MultiLineString([np.vstack([it.xy, it.xy[: it.closed]]) for it in lines])
+        slots = [item for item in self.items if isinstance(item, Text) and item.tag]
+        return [(slot, _room(slot, rules)) for slot in slots]
 
     def insert(self, sheet: Sheet, values: Mapping[str, str]) -> None:
-        values, texts = dict(values), []
-        slots = {item.tag: item for item in self.items if isinstance(item, Text) and item.tag}
-        for tag in _TWO_LINES:
-            if f"{tag}2" in slots and tag in slots:
-                room = max(self.rooms[tag], 0.56 * text_width(values[tag], slots[tag].height))
-                values[tag], *rest = wrapped(values[tag], slots[tag].height, room)
-                values[f"{tag}2"] = " ".join(rest)
-        corner = sheet.paper.frame[2], sheet.paper.frame[1]
-        for tag, slot in slots.items():
-            pen = Canvas()
-            pen.text(
-                np.add(slot.at, corner),
-                values.get(tag, slot.text),
-                slot.height,
-                room=max(self.rooms[tag], 5),
-                align=slot.align,
-                angle=slot.angle,
-                tag=tag,
-            )
-            blank = replace(slot, layer="GEN-TEXTO", at=as_xy(np.add(slot.at, corner)), text="")
-            texts.append(next((item for item in pen.items if isinstance(item, Text)), blank))
+        """An attribute for which there is no value keeps the block's own text."""
+        values, slots = dict(values), {_field_of(slot.tag): (slot, r) for slot, r in self._slots}
+        for field in _TWO_LINES:
+            if field in slots and f"{field}2" in slots:
+                slot, room = slots[field]
+                room = max(room, 0.56 * text_width(values[field], slot.height))
+                values[field], *rest = wrapped(values[field], slot.height, room)
+                values[f"{field}2"] = " ".join(rest)
+        corner, texts = (sheet.paper.frame[2], sheet.paper.frame[1]), []
+        for slot, room in self._slots:
+            text = values.get(_field_of(slot.tag), slot.text)
+            placed = replace(slot, layer="GEN-TEXTO", at=as_xy(np.add(slot.at, corner)), text=text)
+            texts.append(placed.fitted(room))
         sheet.items.append(Symbol("GEN-MEMBRETE", corner, BLOCK_NAME, texts=tuple(texts)))
+
+
+@cache
+def _field_of(tag: str) -> str:
+    """A tag may also be a field's caption in any language, as PROYECTO or LÁMINA."""
+    if tag in _FIELDS:
+        return tag
+    for language, field in itertools.product(LANGUAGES, _FIELDS):
+        caption = Words(language)(f"title-{field.lower()}")
+        if plain(tag) in (plain(caption), plain(caption).split()[0]):
+            return field
+    return tag
+
+
+def _room(slot: Text, rules: shapely.MultiLineString) -> float:
+    way = np.array([math.cos(math.radians(slot.angle)), math.sin(math.radians(slot.angle))])
+    rooms = []
+    for sign, share in ((-1, slot.align), (1, 1 - slot.align)):
+        if share:
+            met = shapely.LineString([slot.at, slot.at + sign * PANEL * way]).intersection(rules)
+            free = PANEL if met.is_empty else met.distance(shapely.Point(slot.at))
+            rooms.append((free - 2) / share)
+    return max(min(rooms), 5)

@@ -1,7 +1,5 @@
 """Typical details, from the project's own cover, sizes and thrusts."""
 
-import statistics
-
 import shapely
 
 from aquagis.costs.quantities import trench_width
@@ -32,8 +30,7 @@ def typical_sheets(studio: Studio, dossier: Dossier) -> list[Sheet]:
             largest = max(pipes, key=lambda pipe: pipe.laid.outside)
             details.append(_trench(words, key, largest, basis.cover(largest), dossier))
     if system.services:
-        length = statistics.median(service.length for _, service in system.services)
-        details.append(_service(words, max(2.0, min(length, 8.0)), basis.rules.street_cover_m))
+        details.append(_service(words, basis.rules.street_cover_m))
     for kind in _BOXED:
         if valves := [fitting for fitting in hydraulics.fittings if fitting.kind == kind]:
             sizes = list(dict.fromkeys(valve.size for valve in valves))
@@ -107,8 +104,9 @@ def _trench(words: Words, key: str, pipe: Pipe, cover: float, dossier: Dossier) 
     return detail
 
 
-def _service(words: Words, length: float, cover: float) -> Detail:
-    detail, buried, shallow = Detail(words("detail-service")), 0.25 - cover, -0.2
+def _service(words: Words, cover: float) -> Detail:
+    """Drawn short, and without its length: that is each lot's own."""
+    detail, length, buried, shallow = Detail(words("detail-service")), 2.2, 0.25 - cover, -0.2
     detail.ground((-0.5, 0), (length - 0.5, 0))
     detail.ground((length + 0.1, 0), (length + 0.8, 0))
     detail.circle("PER-TUBERIA", (0, -cover - 0.05), 0.05)

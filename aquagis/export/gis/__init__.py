@@ -1,7 +1,10 @@
 """GeoPackage, shapefiles, rasters, the QGIS project and the KMZ."""
 
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from rasterio.errors import NotGeoreferencedWarning
 
 from aquagis.export.gis.files import write_geopackage, write_raster, write_shapefiles
 from aquagis.export.gis.kmz import write_kmz
@@ -14,7 +17,10 @@ __all__ = ["write_gis"]
 def write_gis(outcome: Outcome, folder: Path) -> None:
     (folder / "shp").mkdir(parents=True)
     layers, crs = outcome.layers, outcome.crs
-    with ThreadPoolExecutor(2) as pool:  # GDAL writes without holding the interpreter
+    # GDAL writes without holding the interpreter.
+    with warnings.catch_warnings(), ThreadPoolExecutor(2) as pool:
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # a local grid has none
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
         jobs = [
             pool.submit(write_geopackage, layers, crs, folder / "design.gpkg"),
             pool.submit(write_shapefiles, layers, crs, folder / "shp"),
@@ -30,5 +36,5 @@ def write_gis(outcome: Outcome, folder: Path) -> None:
         for job in jobs:
             job.result()
     write_project(outcome, rasters, folder / "project.qgz")
-    if crs is not None and "pipes" in layers:
+    if crs is not None:
         write_kmz(outcome, crs, folder / "design.kmz")

@@ -1,7 +1,6 @@
 """Layers and grids through GDAL. The same data always gives the same bytes."""
 
 import errno
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -20,8 +19,6 @@ __all__ = ["write_geopackage", "write_raster", "write_shapefiles"]
 _DATE = "2000-01-01"
 _DBF_BYTES = 254
 _NO_DATA = -9999.0
-
-warnings.filterwarnings("ignore", message="'crs' was not provided")  # a local grid has none
 
 
 def _write(
@@ -90,8 +87,7 @@ def write_raster(grid: Grid, crs: CRS | None, path: Path) -> None:
     rows, columns = grid.values.shape
     transform = rasterio.Affine(grid.cell, 0, grid.west, 0, -grid.cell, grid.north)
     # Written through memory, because GDAL does not report a full disk when it closes a TIFF.
-    with rasterio.MemoryFile() as memory, warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+    with rasterio.MemoryFile() as memory:
         profile = {
             "dtype": "float32",
             "nodata": _NO_DATA,

@@ -1,56 +1,90 @@
-"""The network for Google Earth."""
+"""The design, or the survey alone, for Google Earth."""
 
+import math
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from aquagis.export.colours import ROLES
+from aquagis.export.colours import CONTOUR, ROLES
 from aquagis.export.safe_text import write_zip, xml
 from aquagis.geometry.crs import WGS84, transformer_for
+from aquagis.language import Words
+from aquagis.results.layer import Layer
 from aquagis.results.outcome import Outcome
 
 __all__ = ["write_kmz"]
 
-_STYLES = {
-    **{role: (colour, 4) for role, colour in ROLES.items()},
+# Colour and width, by layer or by a pipe's role.
+_STYLES = {role: (colour, 4) for role, colour in ROLES.items()} | {
     "lots": ("#ffffff", 1),
     "services": ("#56b4e9", 1),
+    "surveyed": ("#ffffff", 2),
+    "contours": (CONTOUR, 1.5),
 }
+_NAMING = ("name", "label", "id", "lot", "elev_m")
 
 
 def write_kmz(outcome: Outcome, crs: CRS, path: Path) -> None:
-    words, layers = outcome.words, outcome.features
-    to_degrees = transformer_for(crs, WGS84, shapely.get_coordinates(layers["nodes"].shapes)[0])
+    layers = _chosen(outcome.features)
+    somewhere = shapely.get_coordinates(next(iter(layers.values())).shapes[0])[0]
+    to_degrees = transformer_for(crs, WGS84, somewhere)
     parts = [
-        f'<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{xml(outcome.title)}</name>'
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>',
+        f"<name>{xml(outcome.title)}</name>",
     ]
     for name, (colour, width) in _STYLES.items():
-        line = f"<color>ff{colour[5:7]}{colour[3:5]}{colour[1:3]}</color><width>{width}</width>"
-        parts.append(f'<Style id="{name}"><LineStyle>{line}</LineStyle></Style>')
-    for name in ("lots", "services", "pipes", "nodes"):
-        if name not in layers:
-            continue
-        layer = layers[name].placed
-        layer = layer.where(layer["kind"] != "junction") if name == "nodes" else layer
-        shapes = shapely.boundary(layer.shapes) if name == "lots" else layer.shapes
+        backwards = bytes.fromhex(colour[1:])[::-1].hex()  # KML writes blue, green, red
+        line = f"<LineStyle><color>ff{backwards}</color><width>{width}</width></LineStyle>"
+        parts.append(f'<Style id="{name}">{line}</Style>')
+    for name, layer in layers.items():
+        shapes = shapely.boundary(layer.shapes) if layer.kind == "MultiPolygon" else layer.shapes
         shapes = shapely.transform(shapes, lambda xy: np.column_stack(to_degrees.transform(*xy.T)))
-        parts.append(f"<Folder><name>{xml(words(f'layer-{name}'))}</name>")
-        for shape, (_, row) in zip(shapes, layer.rows(), strict=True):
-            tag = "Point" if name == "nodes" else "LineString"
-            geometry = "".join(
-                f"<{tag}><coordinates>{' '.join(f'{x:.7f},{y:.7f}' for x, y in part.coords)}</coordinates></{tag}>"
-                for part in shapely.get_parts(shape)
-            )
-            data = "".join(
-                f'<Data name="{key}"><value>{xml(round(value, 3) if isinstance(value, float) else value)}</value></Data>'
-                for key, value in row.items()
-            )
-            title = row.get("name") or row.get("label") or row.get("id") or row["lot"]
-            style = f"<styleUrl>#{row.get('role', name)}</styleUrl>" * (name != "nodes")
-            parts.append(
-                f"<Placemark><name>{xml(title)}</name>{style}<ExtendedData>{data}</ExtendedData><MultiGeometry>{geometry}</MultiGeometry></Placemark>"
-            )
-        parts.append("</Folder>")
+        parts += _folder(outcome.words, name, Layer(layer.kind, shapes, layer.fields))
     write_zip(path, {"doc.kml": "\n".join([*parts, "</Document></kml>\n"])})
+
+
+def _chosen(layers: dict[str, Layer]) -> dict[str, Layer]:
+    chosen = {name: layers[name] for name in ("lots", "services", "pipes") if name in layers}
+    if "pipes" in layers:
+        chosen["nodes"] = layers["nodes"].where(layers["nodes"]["kind"] != "junction")
+    else:
+        chosen["surveyed"] = layers["surveyed"]
+        chosen["contours"] = layers["contours"].where(layers["contours"]["major"])
+    return {name: placed for name, layer in chosen.items() if (placed := layer.placed)}
+
+
+def _folder(words: Words, name: str, layer: Layer) -> Iterator[str]:
+    title = words(f"layer-{name}")
+    yield f"<Folder><name>{xml(title)}</name>"
+    aliases = {field: xml(words(f"h-{field}")) for field in layer.fields}
+    for shape, row in layer.rows():
+        own = next((row[field] for field in _NAMING if row.get(field, "") != ""), title)
+        style = "" if layer.kind == "Point" else f"<styleUrl>#{row.get('role', name)}</styleUrl>"
+        data = "".join(
+            f'<Data name="{field}"><displayName>{aliases[field]}</displayName>'
+            f"<value>{_value(value)}</value></Data>"
+            for field, value in row.items()
+        )
+        yield f"<Placemark><name>{_value(own)}</name>{style}<ExtendedData>{data}</ExtendedData>"
+        yield f"{_geometry(shape)}</Placemark>"
+    yield "</Folder>"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, float):
+        return str(round(value, 3)) if math.isfinite(value) else ""
+    return xml(value)
+
+
+def _geometry(shape: Any) -> str:
+    if shape.geom_type == "MultiLineString":
+        return f"<MultiGeometry>{''.join(map(_geometry, shape.geoms))}</MultiGeometry>"
+    points = " ".join([f"{x:.7f},{y:.7f}" for x, y in shapely.get_coordinates(shape).tolist()])
+    if shape.geom_type == "Point":
+        return f"<Point><coordinates>{points}</coordinates></Point>"
+    return f"<LineString><tessellate>1</tessellate><coordinates>{points}</coordinates></LineString>"

@@ -1,13 +1,13 @@
-"""How each layer looks in QGIS: its symbols and its labels, as project XML."""
+"""The symbols of each layer in QGIS, as project XML."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element, SubElement
 
-from aquagis.export.colours import BREACH, CONTOUR, ROLES, ramp
+from aquagis.export.colours import BREACH, CONTOUR, ROLES, ZONE, ramp
 from aquagis.language import Words
 from aquagis.results.layer import Layer
 
-__all__ = ["add_labels", "add_raster_style", "add_symbols"]
+__all__ = ["add_raster_style", "add_symbols"]
 
 
 @dataclass(frozen=True)
@@ -16,195 +16,134 @@ class _Rule:
     look: dict[str, object]
     where: str = ""
     label: str = ""
+    smallest_scale: int | None = None
+
+    def of(self, where: str, label: str) -> "_Rule":
+        return replace(self, where=where, label=label)
 
 
-def _line(
-    colour: str, width: float, where: str = "", label: str = "", style: str = "solid"
-) -> _Rule:
+def _line(colour: str, width: float, style: str = "solid") -> _Rule:
+    look = {"line_color": colour, "line_width": width, "line_style": style, "capstyle": "round"}
+    return _Rule("line", look)
+
+
+def _marker(shape: str, colour: str, size: float) -> _Rule:
     return _Rule(
-        "line",
-        {"line_color": colour, "line_width": width, "line_style": style, "capstyle": "round"},
-        where,
-        label,
+        "marker", {"name": shape, "color": colour, "size": size, "outline_color": "#222222"}
     )
 
 
-def _marker(shape: str, colour: str, size: float, where: str = "", label: str = "") -> _Rule:
-    return _Rule(
-        "marker",
-        {"name": shape, "color": colour, "size": size, "outline_color": "#222222"},
-        where,
-        label,
-    )
+def _outline(colour: str, style: str = "solid") -> _Rule:
+    look = {"style": "no", "outline_color": colour, "outline_style": style, "outline_width": 0.2}
+    return _Rule("fill", look)
 
 
-def _fill(
-    colour: str | None, outline: str | None, where: str = "", label: str = "", dash: str = "solid"
-) -> _Rule:
-    look: dict[str, object] = {
-        "color": colour or "#ffffff",
-        "style": "solid" if colour else "no",
-        "outline_color": outline or "#000000",
-    }
-    return _Rule(
-        "fill",
-        look | {"outline_style": dash if outline else "no", "outline_width": 0.2},
-        where,
-        label,
-    )
+_PLAIN = {
+    "points": replace(_marker("cross", "#555555", 1.4), smallest_scale=10_000),
+    "surveyed": _outline(CONTOUR, "dash"),
+    "lots": _outline("#666666"),
+    "streets": _line("#999999", 0.15, "dash dot"),
+    "zones": _outline(ZONE, "dash"),
+    "isobars": _line("#202020", 0.25),
+    "devices": _marker("diamond", "#e69f00", 2.6),
+}
+# The field that chooses a layer's symbol, the prefix of its values' words, and the symbols.
+_BY_VALUE = {
+    "pipes": ("role", "s", {role: _line(colour, 0.8) for role, colour in ROLES.items()}),
+    "nodes": (
+        "kind",
+        "s",
+        {
+            "junction": _marker("circle", "#ffffff", 1.6),
+            "source": _marker("triangle", "#56b4e9", 4),
+            "tank": _marker("square", "#0072b2", 4),
+            "chamber": _marker("square", "#e69f00", 3),
+        },
+    ),
+    "findings": (
+        "severity",
+        "severity",
+        {
+            "error": _marker("star", BREACH, 6),
+            "warning": _marker("star", "#f0e442", 4),
+            "note": _marker("star", "#ffffff", 2.5),
+        },
+    ),
+}
+_FITTINGS = {
+    "gate-valve": _marker("diamond", "#222222", 2.8),
+    "boundary-valve": _marker("diamond", ZONE, 3.2),
+    "air-valve": _marker("triangle", "#ffffff", 3),
+    "wash-out": _marker("pentagon", "#222222", 3),
+    "hydrant": _marker("hexagon", BREACH, 3),
+}
 
 
 def _rules(name: str, layer: Layer, words: Words) -> list[_Rule]:
-    def kind(value: str, shape: str, colour: str, size: float) -> _Rule:
-        return _marker(shape, colour, size, f"\"kind\" = '{value}'", words(f"s-{value}"))
-
-    if name == "bands":
-        levels = sorted(set(zip(layer["from_m"].tolist(), layer["to_m"].tolist(), strict=True)))
-        colours = ramp(len(levels), whiten=0.35)
+    if name in _BY_VALUE:
+        field, prefix, symbols = _BY_VALUE[name]
         return [
-            _fill(c, None, f'"from_m" = {low}', f"{low:g} - {high:g} m")
-            for (low, high), c in zip(levels, colours, strict=True)
+            rule.of(f"\"{field}\" = '{value}'", words(f"{prefix}-{value}"))
+            for value, rule in symbols.items()
         ]
-    return {
-        "points": [_marker("cross", "#555555", 1.4)],
-        "contours": [
-            _line(CONTOUR, 0.3, '"major"', words("s-index-contour")),
-            _line("#cdb49a", 0.12, "ELSE", words("s-contour")),
-        ],
-        "surveyed": [_fill(None, CONTOUR, dash="dash")],
-        "lots": [_fill(None, "#666666")],
-        "streets": [_line("#999999", 0.15, style="dash dot")],
-        "zones": [_fill(None, "#7b3294", dash="dash")],
-        "isobars": [_line("#202020", 0.25)],
-        "services": [
-            _line(BREACH, 0.5, '"reducer"', words("s-service-reducer")),
-            _line("#3a8fd0", 0.2, "ELSE", words("s-service")),
-        ],
-        "pipes": [
-            _line(colour, 0.8, f"\"role\" = '{role}'", words(f"s-{role}"))
-            for role, colour in ROLES.items()
-        ],
-        "nodes": [
-            kind("junction", "circle", "#ffffff", 1.6),
-            kind("source", "triangle", "#56b4e9", 4),
-            kind("tank", "square", "#0072b2", 4),
-            kind("chamber", "square", "#e69f00", 3),
-        ],
-        "devices": [_marker("diamond", "#e69f00", 2.6)],
-        "fittings": [_marker("circle", "#222222", 1.0)],
-        "findings": [
-            _marker(
-                "star", colour, size, f"\"severity\" = '{severity}'", words(f"severity-{severity}")
+    if name == "fittings":
+        rules = [
+            _FITTINGS.get(kind, _marker("circle", "#222222", 1)).of(
+                f"\"kind\" = '{kind}'", words(f"s-{kind}")
             )
-            for severity, colour, size in (
-                ("error", BREACH, 6),
-                ("warning", "#f0e442", 4),
-                ("note", "#ffffff", 2.5),
-            )
-        ],
-    }[name]
+            for kind in sorted(set(layer["kind"]))
+        ]
+        return [replace(rule, smallest_scale=2500) for rule in rules]
+    if name == "bands":
+        return _bands(layer, words)
+    if name == "contours":
+        index = _line(CONTOUR, 0.3).of('"major"', words("s-index-contour"))
+        return [index, _line("#cdb49a", 0.12).of("ELSE", words("s-contour"))]
+    if name == "services":
+        reduced = _line(BREACH, 0.5).of('"reducer"', words("s-service-reducer"))
+        return [reduced, _line("#005a8c", 0.25).of("ELSE", words("s-service"))]
+    return [_PLAIN[name]]
+
+
+def _bands(layer: Layer, words: Words) -> list[_Rule]:
+    levels = sorted(set(zip(layer["from_m"].tolist(), layer["to_m"].tolist(), strict=True)))
+    return [
+        _Rule(
+            "fill",
+            {"color": colour, "outline_style": "no"},
+            f'"from_m" = {low}',
+            words("band", low=low, high=high),
+        )
+        for (low, high), colour in zip(levels, ramp(len(levels), whiten=0.35), strict=False)
+    ]
 
 
 def add_symbols(element: Element, name: str, layer: Layer, words: Words) -> None:
     renderer = SubElement(element, "renderer-v2", type="RuleRenderer")
     rules, symbols = SubElement(renderer, "rules", key=name), SubElement(renderer, "symbols")
     for n, rule in enumerate(_rules(name, layer, words)):
-        SubElement(
-            rules, "rule", symbol=str(n), key=f"{name}{n}", filter=rule.where, label=rule.label
-        )
+        entry = {"symbol": str(n), "key": f"{name}{n}", "filter": rule.where, "label": rule.label}
+        if rule.smallest_scale:
+            entry["scalemaxdenom"] = str(rule.smallest_scale)
+        SubElement(rules, "rule", entry)
         symbol = SubElement(symbols, "symbol", name=str(n), type=rule.kind, alpha="1")
-        options = SubElement(
-            SubElement(symbol, "layer", {"class": f"Simple{rule.kind.title()}", "enabled": "1"}),
-            "Option",
-            type="Map",
-        )
+        part = SubElement(symbol, "layer", {"class": f"Simple{rule.kind.title()}", "enabled": "1"})
+        options = SubElement(part, "Option", type="Map")
         for key, value in rule.look.items():
             SubElement(options, "Option", name=key, value=str(value), type="QString")
 
 
-# Expression, colour, placement (0 around a point, 1 over it, 2 along a line), smallest scale shown.
-_LABELS = {
-    "points": ('"id" || \'\\n\' || round("elev_m", 2)', "#555555", 0, 1500),
-    "contours": ('if("major", "elev_m", NULL)', CONTOUR, 2, 25_000),
-    "lots": ('"label"', "#555555", 1, 1500),
-    "streets": ('"name"', "#444444", 2, 5000),
-    "zones": ('"zone"', "#7b3294", 1, 50_000),
-    "isobars": ("\"press_m\" || ' m'", "#202020", 2, 25_000),
-    "pipes": ("'Ø' || \"size\" || ' ' || round(\"length_m\") || ' m'", ROLES["network"], 2, 5000),
-    "nodes": (
-        'if("name" <> \'\', "name", "id" || \'\\n\' || round("press_m", 1) || \' m\')',
-        "#000000",
-        0,
-        10_000,
-    ),
-    "devices": ('"id"', "#000000", 0, 2500),
-    "fittings": ('"kind" || \' \' || "size"', "#000000", 0, 500),
-    "findings": ('"code"', BREACH, 0, 2500),
-}
-
-
-def add_labels(element: Element, name: str) -> None:
-    if name in _LABELS:
-        expression, colour, placement, scale = _LABELS[name]
-        element.set("labelsEnabled", "1")
-        settings = SubElement(SubElement(element, "labeling", type="simple"), "settings")
-        style = SubElement(
-            settings,
-            "text-style",
-            fieldName=expression,
-            isExpression="1",
-            fontSize="8",
-            textColor=colour,
-            textOpacity="1",
-        )
-        SubElement(
-            style,
-            "text-buffer",
-            bufferDraw="1",
-            bufferSize="0.7",
-            bufferSizeUnits="MM",
-            bufferColor="#ffffff",
-            bufferOpacity="1",
-        )
-        SubElement(
-            settings,
-            "placement",
-            placement=str(placement),
-            placementFlags="9" if name in ("contours", "isobars") else "10",
-            dist="0.6",
-            distUnits="MM",
-        )
-        SubElement(
-            settings,
-            "rendering",
-            drawLabels="1",
-            scaleVisibility="1",
-            scaleMin="0",
-            scaleMax=str(scale),
-        )
-
-
 def add_raster_style(element: Element, name: str, low: float, high: float) -> None:
-    pipe = SubElement(element, "pipe")
+    renderer = SubElement(SubElement(element, "pipe"), "rasterrenderer", band="1")
     if name == "dem":
-        SubElement(
-            pipe,
-            "rasterrenderer",
-            type="hillshade",
-            band="1",
-            azimuth="315",
-            angle="45",
-            zfactor="1",
-            opacity="0.18",
-        )
+        renderer.attrib.update(type="hillshade", opacity="0.18")
+        renderer.attrib.update(azimuth="315", angle="45", zfactor="1")
         return
-    limits = {"classificationMin": f"{low:.2f}", "classificationMax": f"{high:.2f}"}
-    renderer = SubElement(
-        pipe, "rasterrenderer", limits, type="singlebandpseudocolor", band="1", opacity="1"
-    )
-    shader = SubElement(
-        SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="INTERPOLATED"
-    )
-    for n, colour in enumerate(ramp(6)):
-        value = f"{low + (high - low) * n / 5:.1f}"
-        SubElement(shader, "item", value=value, color=colour, alpha="255", label=f"{value} m")
+    renderer.attrib.update(type="singlebandpseudocolor", opacity="1")
+    renderer.attrib.update(classificationMin=f"{low:.2f}", classificationMax=f"{high:.2f}")
+    shader = SubElement(renderer, "rastershader")
+    stops = SubElement(shader, "colorrampshader", colorRampType="INTERPOLATED")
+    colours = ramp(6)
+    for n, colour in enumerate(colours):
+        value = f"{low + (high - low) * n / (len(colours) - 1):.1f}"
+        SubElement(stops, "item", value=value, color=colour, alpha="255", label=f"{value} m")

@@ -14,7 +14,7 @@ LIMITS = {
     "block-depth": 32,
     "raster-cells": 50_000_000,
     "contour-levels": 5_000,
-    "contour-segments": 40_000_000,
+    "contour-segments": 10_000_000,
     "stations": 200_000,
     "sheets": 500,
 }

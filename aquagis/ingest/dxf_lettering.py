@@ -41,13 +41,8 @@ def _lettering(entity: Any) -> list[Lettering]:
     if entity.dxftype() == "MTEXT":
         lines, (row, column) = entity.plain_text(split=True), divmod(dxf.attachment_point - 1, 3)
         top = (1.6 * len(lines) - 0.6) * row / 2
-        anchor, height, angle, align, tag = (
-            dxf.insert,
-            dxf.char_height,
-            entity.get_rotation(),
-            column / 2,
-            "",
-        )
+        anchor, height, angle = dxf.insert, dxf.char_height, entity.get_rotation()
+        align, tag = column / 2, ""
         rises = [top - 0.5 - 1.6 * n for n in range(len(lines))]
     elif entity.dxftype() in ("TEXT", "ATTDEF", "ATTRIB"):
         lines, height, angle = [entity.plain_text()], dxf.height, dxf.rotation

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from aquagis.errors import InputError, Place
-from aquagis.findings import note, warning
+from aquagis.findings import Finding, note, warning
 from aquagis.ingest.survey import Survey, survey_of
 from aquagis.ingest.text import read_text, split_lines
 from aquagis.units import FOOT
@@ -32,14 +32,20 @@ def read_gsi(path: Path) -> Survey:
             stations.append(name or "0")
         else:
             without += 1
-    if not points:
-        raise InputError("no-coordinates", Place(path), count=without + len(stations))
-    findings = []
-    if without:
-        findings.append(warning("records-skipped", file=Place(path), count=without))
-    if stations:
-        findings.append(note("stations-skipped", file=Place(path), points=stations))
+    findings = _left_out(Place(path), len(points), stations, without)
     return survey_of(Place(path), points, order="PENZD", units="m", findings=tuple(findings))
+
+
+def _left_out(place: Place, points: int, stations: list[str], others: int) -> list[Finding]:
+    """Report the records that gave no point, and refuse a file in which none did."""
+    if not points:
+        raise InputError("no-coordinates", place, count=others + len(stations))
+    findings = []
+    if others:
+        findings.append(warning("records-skipped", file=place, count=others))
+    if stations:
+        findings.append(note("stations-skipped", file=place, points=stations))
+    return findings
 
 
 def _gsi_length(word: tuple[str, ...] | None, place: Place) -> float:
@@ -72,13 +78,7 @@ def read_sdr(path: Path) -> Survey:
             stations.append(fields[0].lstrip("0") or "0")
         elif line.startswith("09"):
             observations += 1
-    if not points:
-        raise InputError("no-coordinates", Place(path), count=observations + len(stations))
-    findings = []
-    if observations:
-        findings.append(warning("records-skipped", file=Place(path), count=observations))
-    if stations:
-        findings.append(note("stations-skipped", file=Place(path), points=stations))
+    findings = _left_out(Place(path), len(points), stations, observations)
     order = "PENZD" if east_first else "PNEZD"
     if east_first:
         findings.append(warning("sdr-east-first", file=Place(path)))

@@ -17,6 +17,8 @@ from aquagis.terrain.tin import Tin
 
 __all__ = ["Ground"]
 
+_SAME_STATION = 1e-6  # metres
+
 
 @dataclass(frozen=True, eq=False)
 class Ground:
@@ -76,17 +78,8 @@ class Ground:
         ]
         whole = Alignment(np.vstack([line.xy for line in lines]), np.concatenate(own))
         ends = np.cumsum([len(line.xy) for line in lines]) - 1
-        first = np.delete(np.arange(len(whole.xy)), ends)
-        found = [np.empty(0)]
-        for n, tin in enumerate(self.surfaces):
-            segment, share = tin.crossings(whole.xy[first], whole.xy[first + 1])
-            cuts = whole.stations[first][segment] + share * np.diff(whole.stations)[first][segment]
-            found.append(cuts[self._sample(whole.position(cuts))[1] >= n] if n else cuts)
-        cuts = np.sort(np.concatenate(found))
-        cuts = cuts[np.diff(cuts, prepend=-1) > 1e-6]
-        beside = np.searchsorted(whole.stations, cuts).clip(1, len(whole.stations) - 1)
-        apart = np.minimum(cuts - whole.stations[beside - 1], whole.stations[beside] - cuts) > 1e-6
-        stations = np.sort(np.concatenate([whole.stations, cuts[apart]]))
+        stations = self._breaks(whole, np.delete(np.arange(len(whole.xy)), ends))
+        # A stretch with no ground may lie between two edges; a station in it marks it as unknown.
         middles = (stations[1:] + stations[:-1]) / 2
         gaps = middles[np.isnan(self.elevation(whole.position(middles)))]
         stations = np.sort(np.concatenate([stations, gaps]))
@@ -101,13 +94,26 @@ class Ground:
             profiles.append(Profile(line, local, level[rows]))
         return profiles
 
+    def _breaks(self, line: Alignment, first: Array) -> Array:
+        """Return a line's stations, and those where its segments from `first` cross an edge."""
+        found = [np.empty(0)]
+        for n, tin in enumerate(self.surfaces):
+            segment, share = tin.crossings(line.xy[first], line.xy[first + 1])
+            cuts = line.stations[first][segment] + share * np.diff(line.stations)[first][segment]
+            uncovered = self._sample(line.position(cuts))[1] >= n if n else slice(None)
+            found.append(cuts[uncovered])
+        cuts = np.sort(np.concatenate(found))
+        cuts = cuts[np.diff(cuts, prepend=-1) > _SAME_STATION]
+        beside = np.searchsorted(line.stations, cuts).clip(1, len(line.stations) - 1)
+        to_bend = np.minimum(cuts - line.stations[beside - 1], line.stations[beside] - cuts)
+        return np.sort(np.concatenate([line.stations, cuts[to_bend > _SAME_STATION]]))
+
     def contours(self, interval: float, place: Place = NOWHERE) -> Contours:
         """Return the contours of each surface where no better one covers it."""
         parts = [contour_lines(self.surfaces[0], interval, place)]
         for n, tin in enumerate(self.surfaces[1:], 1):
-            parts.append(
-                _outside(contour_lines(tin, interval, place), Ground(self.surfaces[:n]).outline)
-            )
+            better = Ground(self.surfaces[:n]).outline
+            parts.append(_outside(contour_lines(tin, interval, place), better))
         return parts[0] if len(parts) == 1 else Contours.joined(parts, interval)
 
 

@@ -1,5 +1,6 @@
 """Mistakes that would exhaust a machine are refused, in a process with little memory and time."""
 
+import re
 import subprocess
 import sys
 import zipfile
@@ -9,7 +10,16 @@ import rasterio
 import xlsxwriter
 
 from aquagis.limits import LIMITS
-from tests.field_files import ORIGIN, outline, read, refusal, write, write_dxf, write_points
+from tests.field_files import (
+    ORIGIN,
+    SAMPLES,
+    outline,
+    read,
+    refusal,
+    write,
+    write_dxf,
+    write_points,
+)
 
 resource = pytest.importorskip("resource", reason="caps on a process need POSIX")
 
@@ -117,3 +127,9 @@ def test_a_drawing_with_too_many_vertices_is_refused(tmp_path, monkeypatch):
     monkeypatch.setitem(LIMITS, "vertices", 1000)
     path = write_dxf(tmp_path / "a.dxf", lambda s: [s.add_circle((0, 0), r) for r in (1, 2)])
     assert "vertices" in str(refusal(read, path))
+
+
+def test_the_manual_states_every_limit():
+    manual = (SAMPLES.parent / "docs" / "inputs.md").read_text("utf-8").partition("## Limits")[2]
+    stated = re.findall(r"\| ([\d,]+) \|", manual)
+    assert stated == [f"{limit:,}" for limit in LIMITS.values()]

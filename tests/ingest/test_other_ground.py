@@ -90,6 +90,17 @@ def test_a_raster_serves_only_beyond_the_survey_and_says_how_far_off_it_is(tmp_p
     assert found(ground)["raster-beyond"]["offset"] == pytest.approx(7)
 
 
+def test_a_rasters_contours_and_profile_stop_at_the_survey(tmp_path):
+    dem = write_tilted_dem(tmp_path / "dem.tif", lift=7)
+    ground = ground_of(write_points(tmp_path / "p.csv", lattice()), dem)
+    for level, line in ground.contours(1):
+        middle = (line[1:] + line[:-1]) / 2
+        assert ground.elevation(middle) == pytest.approx(level, abs=1e-5)
+    profile = ground.profile(ORIGIN + np.array([[100, 110], [400, 110]]))
+    lift = profile.ground - tilted(profile.xy)
+    assert lift == pytest.approx(7 * (profile.stations > 100 + 1e-6), abs=1e-5)
+
+
 def test_voids_are_not_ground_even_without_a_nodata_tag(tmp_path):
     values = np.full((9, 9), -5.0)
     values[4, 4] = -32768

@@ -143,10 +143,12 @@ def offers_for(
     network: Network, law: Law, catalog: Catalog, options: SizeOptions
 ) -> list[list[Offer]]:
     """Offer each pipe the classes that hold its pressure at rest, or failing that the strongest."""
-    products = _stock(catalog, options)
+    products = sorted(
+        _stock(catalog, options), key=lambda p: (-_carried(p, law), p.price, -p.rating)
+    )
     ratings = sorted({product.rating for product in products})
     by_class = [
-        [Offer(p) for p in _worth_buying([p for p in products if p.rating >= rating], law)]
+        [Offer(p) for p in _worth_buying([p for p in products if p.rating >= rating])]
         for rating in ratings
     ]
     needed = np.searchsorted(ratings[:-1], pressure_at_rest(network) - 1e-9)
@@ -177,15 +179,15 @@ def _stock(catalog: Catalog, options: SizeOptions) -> list[Product]:
     return [p for p in products if p.bore / MILLIMETRE >= options.min_diameter - 1e-6]
 
 
-def _worth_buying(products: list[Product], law: Law) -> list[Product]:
-    """Order products by what they carry, less those that another beats in flow, bore and price."""
+def _carried(pipe: Product, law: Law) -> float:
+    wall = {"c": pipe.c, "roughness": pipe.roughness}
+    return flow_for_loss(law, TYPICAL_UNIT_LOSS, length=1, bore=pipe.bore, **wall)
 
-    def carried(p: Product) -> float:
-        wall = {"c": p.c, "roughness": p.roughness}
-        return flow_for_loss(law, TYPICAL_UNIT_LOSS, length=1, bore=p.bore, **wall)
 
+def _worth_buying(most_carried_first: list[Product]) -> list[Product]:
+    """Drop each product that another beats in flow, bore and price; return the smallest first."""
     kept: list[Product] = []
-    for product in sorted(products, key=lambda p: (-carried(p), p.price, -p.rating)):
+    for product in most_carried_first:
         if not any(other.price <= product.price and other.bore >= product.bore for other in kept):
             kept.append(product)
     return kept[::-1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -103,6 +103,7 @@ def _columns(offer: Offer, law: Law) -> tuple[float, ...]:
     return bore, pipe.c, pipe.roughness, area, new.price if new else 0, pipe.nominal, pipe.stick
 
 
+@lru_cache(maxsize=1024)  # existing pipes come in few kinds
 def _as_one_pipe(new: Product, old: Product, law: Law) -> tuple[float, float]:
     """Return the bore that acts as two pipes side by side, and the area that gives their top speed.
 

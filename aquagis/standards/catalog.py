@@ -186,13 +186,15 @@ def _currency(records: list[Record]) -> str:
     stated = [record for record in records if record.text("currency")]
     first = stated[0].text("currency") if stated else ""
     for record in stated:
-        if (other := record.text("currency")).casefold() != first.casefold():
+        if (other := record.text("currency")).casefold().rstrip(".") != first.casefold().rstrip(
+            "."
+        ):
             raise InputError("two-currencies", record.place, first=first, other=other)
     return first
 
 
 def _product(record: Record, material: str, wall: dict[str, float]) -> Product:
-    bore, size = record.positive("bore_mm"), record.text("size")
+    bore, size = record.positive("bore_mm"), " ".join(record.text("size").split())
     outside = record.positive("outside_mm", 1.1 * bore)
     if not _BORES_MM[0] <= bore <= _BORES_MM[1]:
         raise InputError("bad-bore", record.place, value=bore)

@@ -21,7 +21,7 @@ TOLERANCE = 0.001  # metres of head in any pipe
 
 def town(pipes, share_of_cross_streets, random):
     """A square of streets fed from two corners, with more head and bore as it grows."""
-    side = round((pipes / (1 + share_of_cross_streets)) ** 0.5)
+    side = round((pipes / (1 + share_of_cross_streets)) ** 0.5 + 0.3)  # edges lack streets
     count = side * side
     nodes = [Node(f"N{n}", 0, random.uniform(0, 2e-4)) for n in range(count)]
     nodes += [Node("T1", 60, head=60), Node("T2", 58, head=58)]

@@ -16,7 +16,13 @@ from aquagis.hydraulics.epanet import head_difference
 from aquagis.hydraulics.friction import MANNING
 from aquagis.hydraulics.hand.given import checked_flows, checked_loops
 from aquagis.hydraulics.hand.loops import pipes_only
-from aquagis.hydraulics.hand.study import LOOP_METHODS, HandOptions, method_names, study_by_hand
+from aquagis.hydraulics.hand.study import (
+    BALANCES,
+    LOOP_METHODS,
+    HandOptions,
+    method_names,
+    study_by_hand,
+)
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.hydraulics.solver import SolveError, solve
 from aquagis.ingest.hand_files import read_flows, read_loops
@@ -103,7 +109,7 @@ def _hand_methods(options: SolveOptions) -> list[str]:
     """Hardy Cross is the default, and joins in where a file would otherwise go unused."""
     methods = method_names(options.methods, Place(key="--method"), beside=_SOLVERS)
     unused_loops = options.loops and not set(methods) & set(LOOP_METHODS)
-    unused_flows = options.flows and not set(methods) & {*LOOP_METHODS, "gradient-adjustment"}
+    unused_flows = options.flows and not set(methods) & {*BALANCES, "gradient-adjustment"}
     if not options.methods or unused_loops or unused_flows:
         methods.append("hardy-cross")
     if options.catalog and "gradient-adjustment" not in methods:

@@ -73,7 +73,7 @@ def test_a_model_becomes_tables_layers_plans_isobars_and_sheets(solve, tmp_path)
     package = result.out / "gis/design.gpkg"
     assert "Peña" in set(pyogrio.read_dataframe(package, layer="nodes")["id"])
     assert pyogrio.read_info(package, layer="isobars")["features"] > 0
-    assert pyogrio.read_info(result.out / "drawings/plans.dxf")["features"] > 7
+    assert len(pyogrio.read_dataframe(result.out / "drawings/plans.dxf", read_geometry=False)) > 7
     assert (result.out / "maps/isobars.png").read_bytes().startswith(b"\x89PNG")
     workbook = CalamineWorkbook.from_path(result.out / "report/calculations.xlsx")
     rows = [

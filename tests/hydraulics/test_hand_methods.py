@@ -15,7 +15,7 @@ from aquagis.hydraulics.hand.equivalent import equivalent_pipes
 from aquagis.hydraulics.hand.given import LoopMember, checked_flows, checked_loops
 from aquagis.hydraulics.hand.loops import Loop, find_loops
 from aquagis.hydraulics.hand.sections import method_of_sections
-from aquagis.hydraulics.hand.study import METHODS, HandOptions, study_by_hand
+from aquagis.hydraulics.hand.study import BALANCES, METHODS, HandOptions, study_by_hand
 from aquagis.hydraulics.network import Link, Network, Node
 from aquagis.hydraulics.single_pipe import smaller_length
 from aquagis.hydraulics.solver import solve
@@ -323,7 +323,16 @@ def test_the_fourteen_columns_of_alto_calvario():
 
 
 def test_a_network_too_large_for_a_sheet_says_so():
-    nodes = [Node("T", 50, head=50), *(Node(str(n), 0, 1e-5) for n in range(130))]
-    chain = Network.of(nodes, [Link(str(n), n, n + 1, 10) for n in range(130)])
-    study, _ = sheets(chain, HAZEN_WILLIAMS, ["flow-balance"])
+    nodes = [Node("T", 50, head=50), *(Node(str(n), 0, 1e-5) for n in range(210))]
+    chain = Network.of(nodes, [Link(str(n), n, n + 1, 10) for n in range(210)])
+    study, _ = sheets(chain, HAZEN_WILLIAMS, ["gradient-adjustment"])
     assert [finding.code for finding in study.findings] == ["method-too-large"]
+
+
+@pytest.mark.parametrize("case", ["lluta", "gatos"])
+def test_every_balance_finds_its_own_start_and_reaches_the_solvers_heads(case):
+    study, tables = sheets(network_of(case), GUATEMALA, BALANCES)
+    assert not study.findings
+    for _, _, converged, head_difference, _ in tables["methods"].rows:
+        assert (converged, head_difference) == ("yes", approx(0, abs=0.005))
+    assert len(tables["methods"].rows) == 1 + len(BALANCES)

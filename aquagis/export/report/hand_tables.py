@@ -18,7 +18,7 @@ from aquagis.units import LITRE, MILLIMETRE
 __all__ = ["hand_blocks"]
 
 _MOST_ROWS = 5000  # of a sheet in the workbook; past them, only some sweeps are kept
-_PRINTED_PER_SWEEP = 70
+_PRINTED_WHOLE, _PRINTED_PER_SWEEP = 200, 70  # of a longer sheet, the first and last sweeps
 _LOOP_COLUMNS = (
     "sweep:0 loop pipe length_m:2 bore_mm:1 flow_lps:4 loss_m:4 slope:3"
     " correction:4 neighbour:4 new_flow:4"
@@ -35,7 +35,7 @@ def hand_blocks(study: Study, words: Words) -> list[Block]:
     if study.balances:
         blocks.append(_comparison_table(study, words))
     for name, balance in study.balances.items():
-        sheet = _node_table if balance.node_steps else _loop_table
+        sheet = _node_table if name == "flow-balance" else _loop_table
         blocks += [Paragraph(words(f"text-{name}")), sheet(network, name, balance, words)]
     if study.adjustment:
         table = _adjustment_table(network, study.adjustment, words)
@@ -88,7 +88,8 @@ def _loop_table(network: Network, name: str, balance: Balance, words: Words) -> 
             table.strong.add(len(table.rows) - 1)
             if sweep in (1, last) and len(table.rows) - first_row <= _PRINTED_PER_SWEEP:
                 printed += range(len(table.rows) - len(step.flow) - 1, len(table.rows))
-    table.printed, table.hidden = printed, () if together else (_NEIGHBOUR_COLUMN,)
+    table.printed = printed if len(table.rows) > _PRINTED_WHOLE else range(len(table.rows))
+    table.hidden = () if together else (_NEIGHBOUR_COLUMN,)
     return table
 
 

@@ -8,16 +8,26 @@ from aquagis.errors import NOWHERE, InputError, Place, suggestion
 from aquagis.findings import Finding, note, warning
 from aquagis.hydraulics.friction import HAZEN_WILLIAMS, Law, PowerLaw
 from aquagis.hydraulics.hand.adjustment import Adjustment, adjust_gradients
-from aquagis.hydraulics.hand.cross import Balance, balance_flows, balance_heads
+from aquagis.hydraulics.hand.cross import Balance, balance_flows, balance_heads, starting_flows
 from aquagis.hydraulics.hand.equivalent import Equivalent, equivalent_pipes
-from aquagis.hydraulics.hand.loops import Loop, find_loops, forest_of, pipes_only
+from aquagis.hydraulics.hand.loops import Loop, find_loops, forest_of, pipes_only, walk_heads
 from aquagis.hydraulics.hand.sections import Cut, method_of_sections
 from aquagis.hydraulics.network import Network, Solution
+from aquagis.hydraulics.solver import link_curve
 
-__all__ = ["LOOP_METHODS", "METHODS", "HandOptions", "Study", "method_names", "study_by_hand"]
+__all__ = [
+    "BALANCES",
+    "LOOP_METHODS",
+    "METHODS",
+    "HandOptions",
+    "Study",
+    "method_names",
+    "study_by_hand",
+]
 
 LOOP_METHODS = ("hardy-cross", "hardy-cross-simultaneous", "average-flow")
-# The most pipes for which a sheet is still of use to a reader. Loop methods count those in loops.
+BALANCES = (*LOOP_METHODS, "flow-balance")
+# The most pipes for which a sheet is still of use to a reader. The balances count those in loops.
 METHODS = {
     **dict.fromkeys(LOOP_METHODS, 600),
     "flow-balance": 120,
@@ -68,7 +78,7 @@ def study_by_hand(
     in_loops = int(forest_of(plain).looped(plain.start, plain.end).sum())
     for name in methods:
         size, limit = (
-            in_loops if name in LOOP_METHODS else int((~plain.closed).sum()),
+            in_loops if name in BALANCES else int((~plain.closed).sum()),
             METHODS[name],
         )
         if size > limit:
@@ -85,18 +95,8 @@ def study_by_hand(
 def _apply(study: Study, method: str, law: Law, options: HandOptions) -> None:
     network = study.network
     limits = {"pressure": options.pressure, "max_velocity": options.max_velocity}
-    tree_flows = forest_of(network).link_flows(network.demand, network.end)
-    if method in LOOP_METHODS:
-        study.balances[method] = balance_heads(
-            network,
-            law,
-            options.loops or find_loops(network),
-            tree_flows if options.flows is None else options.flows,
-            together=method == "hardy-cross-simultaneous",
-            average=method == "average-flow",
-        )
-    elif method == "flow-balance":
-        study.balances[method] = balance_flows(network, law, network.elevation + options.pressure)
+    if method in BALANCES:
+        study.balances[method] = _balance(network, method, law, options)
     elif method == "gradient-adjustment":
         flow = study.reference.flow if options.flows is None else options.flows
         bores = options.bores or sorted(set(network.bore[~network.closed].tolist()))
@@ -107,3 +107,17 @@ def _apply(study: Study, method: str, law: Law, options: HandOptions) -> None:
         study.equivalents = equivalent_pipes(network, study.power_law)
     else:
         study.cuts = method_of_sections(network, law, **limits)
+
+
+def _balance(network: Network, method: str, law: Law, options: HandOptions) -> Balance:
+    flow = starting_flows(network, law) if options.flows is None else options.flows
+    if method == "flow-balance":
+        return balance_flows(network, law, walk_heads(network, link_curve(network, law)(flow)[0]))
+    return balance_heads(
+        network,
+        law,
+        options.loops or find_loops(network),
+        flow,
+        together=method == "hardy-cross-simultaneous",
+        average=method == "average-flow",
+    )

@@ -1,6 +1,6 @@
 """The exact optimum of pipes whose flows do not depend on their sizes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from aquagis.sizing.trial import Evaluator, Trial
 __all__ = ["Branches"]
 
 _MOST_WHOLE = 100  # an integer programme with more pipes of one size may take minutes
+_CAPPINGS = 8
 _TREE_MARGIN = 1e-8  # metres: a tree's heads are known exactly
 _LOOP_MARGIN = 1e-4  # those beyond a loop, only as well as it was solved
 
@@ -78,6 +79,25 @@ class Branches:
             if fewer and problem.cost(fewer) <= ceiling:
                 choice = fewer
         return choice
+
+    def buildable(self, choice: Choice, *, split: bool) -> Choice | None:
+        """Return the cheapest design found that keeps the buildable rules.
+
+        Growth ends either by enlarging the pipes above or by holding down the one below. The
+        first alone would leave head unused, so the tree is sized again under ever more caps.
+        """
+        problem, tree, designs = self.problem, self, []
+        sizes, columns = problem.sizes_in(choice), np.arange(self.allowed.shape[1])
+        neighbours, listed = Neighbours(problem), problem.options.among(sizes)
+        for _ in range(_CAPPINGS):
+            designs.append(self.finished(choice, buildable=True))
+            smaller = tree.allowed & listed & (columns < choice.main[:, None])
+            capped = neighbours.growing(choice) & smaller.any(axis=1)
+            tree = replace(tree, allowed=np.where(capped[:, None], smaller, tree.allowed))
+            if not capped.any() or not (again := tree.cheapest(split=split, sizes=sizes)):
+                break
+            choice = again
+        return min(filter(None, designs), key=problem.cost, default=None)
 
     def finished(self, choice: Choice, *, buildable: bool) -> Choice | None:
         """Round to sticks and apply the rules; return None if that breaks a ceiling or a loop."""

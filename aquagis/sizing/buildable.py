@@ -48,6 +48,14 @@ class Neighbours:
         """Mark the pipes that could take the next size down, as far as growth and speckle go."""
         return taken > self._least(Choice.single(taken), flow, short_pieces=False)
 
+    def growing(self, choice: Choice) -> Array:
+        """Mark the pipes of a tree that are larger than the end of the pipe that feeds them."""
+        problem, options, network = self.problem, self.problem.options, self.problem.network
+        feed = problem.forest.link[np.where(problem.outward, network.start, network.end)]
+        main, small = (options.nominal[problem.links, n] for n in (choice.main, choice.small))
+        governed = options.ordinary & options.ordinary[feed] & (feed >= 0)
+        return governed & (main > small[feed] + _SAME)
+
     def _least(self, choice: Choice, flow: Array, *, short_pieces: bool = True) -> Array:
         """Return the smallest offer that each link may end with."""
         problem, options = self.problem, self.problem.options

@@ -112,7 +112,7 @@ def _size(problem: Problem, method: Method, meter: Meter, budget: int) -> _Desig
 def _finish_tree(tree: Branches, cheapest: Choice, method: Method) -> _Design:
     choice: Choice | None = cheapest
     if method.buildable:
-        choice = tree.finished(tree.of_few_sizes(cheapest, split=method.split), buildable=True)
+        choice = tree.buildable(tree.of_few_sizes(cheapest, split=method.split), split=method.split)
     if choice is None or (method.sticks and not method.buildable):
         choice = tree.finished(cheapest, buildable=False) or tree.cheapest(split=False)
     return _Design(choice or cheapest, tree.problem.cost(cheapest), tree.flows[0])

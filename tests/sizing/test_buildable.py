@@ -131,3 +131,18 @@ def test_a_rule_that_a_ceiling_forbids_is_given_up_and_reported():
     sizing = optimise(problem, Method("quick", buildable=True))
     assert least_slack(problem, sizing.choice) >= 0
     assert sizing.untidy.tolist() == [0]
+
+
+def test_growth_is_cured_downstream_where_that_is_cheaper():
+    """Large pipe is cheap in the last reach alone, as where a siphon ends in a lighter class."""
+    nodes = [Node("R", 40, head=40), Node("A", 0), Node("B", 0, 0.002)]
+    links = [Link("long", 0, 1, 1000), Link("last", 1, 2, 300)]
+    problem = problem_of(nodes, links, [product(40)], pressure=1)
+    prices = [(10, 20, 40), (10, 10.5, 11)]
+    offers = [[Offer(item) for item in map(product, (44, 50, 75), row)] for row in prices]
+    problem = replace(problem, options=Options.of(offers, problem.law, np.zeros(2, dtype=bool)))
+    sizing = optimise(problem, BUILDABLE)
+    assert least_slack(problem, sizing.choice) >= 0
+    assert growths(problem, sizing) == 0
+    # 50 mm and then 44 mm lose 24.7 + 13.8 of the 39 m. With 75 mm all the way it costs 43,300.
+    assert sizing.cost == pytest.approx(1000 * 20 + 300 * 10)

@@ -1,6 +1,6 @@
 """A table of features. Drawings, GIS files and the report all take their numbers from these."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,15 +49,15 @@ class Layer:
 
 
 def layer_of(
-    kind: str, shapes: Sequence[Any] | Array, fields: dict[str, tuple[type, Any]]
+    kind: str, shapes: Sequence[Any] | Array, fields: Mapping[str, tuple[type, Any]]
 ) -> Layer:
     """Return a layer from columns given as (type, values)."""
     columns: dict[str, Array] = {}
     for name, (of, values) in fields.items():
-        column = np.array(values, dtype=object if of is str else of)
-        columns[name] = (
-            np.where(np.isfinite(column), column, np.nan).round(7) + 0.0 if of is float else column
-        )
+        column: Array = np.array(values, dtype=object if of is str else of)
+        if of is float:  # adding zero removes the sign of a negative one
+            column = np.where(np.isfinite(column), column, np.nan).round(7) + 0.0
+        columns[name] = column
     return Layer(kind, np.array(shapes, dtype=object), columns)
 
 

@@ -40,14 +40,19 @@ class Pieces:
         """
         count = min(_NEAREST, len(self.middle))
         apart, near = KDTree(self.middle).query(xy, list(range(1, count + 1)))
-        offset, half = xy[:, None] - self.middle[near], self.half[near]
-        squared = (half**2).sum(axis=2)
-        along = ((offset * half).sum(axis=2) / np.maximum(squared, 1e-30)).clip(-1, 1)
-        gap = ((offset - along[..., None] * half) ** 2).sum(axis=2)
-        farthest = 1.001 * apart[:, -1:] + 1e-12
-        weight = (1 - apart / farthest) ** 2 / (gap + (1e-4 * farthest) ** 2)
-        heads = self.heads[near] + along[..., None] * self.rise[near]
-        return np.asarray((heads * weight[..., None]).sum(axis=1) / weight.sum(axis=1)[:, None])
+        farthest = 1.001 * apart[:, -1] + 1e-12
+        spots, middles, halves = (points @ [1, 1j] for points in (xy, self.middle, self.half))
+        inverse = halves.conj() / np.maximum(np.abs(halves) ** 2, 1e-30)
+        total, weights = np.zeros((len(xy), 2)), np.zeros(len(xy))
+        for distance, piece in zip(apart.T, near.T, strict=True):
+            offset = spots - middles[piece]
+            along = (offset * inverse[piece]).real.clip(-1, 1)
+            gap = np.abs(offset - along * halves[piece]) + 1e-4 * farthest
+            weight = ((1 - distance / farthest) / gap) ** 2
+            heads = self.heads.take(piece, 0) + along[:, None] * self.rise.take(piece, 0)
+            total += weight[:, None] * heads
+            weights += weight
+        return total / weights[:, None]
 
     def regions(self, area: Any) -> dict[str, Any]:
         """Give each spot of an area to the zone of the nearest piece."""

@@ -117,7 +117,7 @@ def _arguments(name, folder, request):
 
 @pytest.fixture(scope="session")
 def output(delivered, tmp_path_factory, request):
-    """Return the output folder of a sample, or of "variant", "model", "surface", "profile" or "recife"."""
+    """Return the output folder of a sample, or of one of the cases in `_arguments`."""
     folders: dict[str, Path] = {}
 
     def folder_of(name):

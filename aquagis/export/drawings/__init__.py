@@ -12,6 +12,7 @@ __all__ = ["write_drawings"]
 
 
 def write_drawings(outcome: Outcome, folder: Path) -> None:
+    """Write plans.dxf and plans.pdf into a new folder."""
     folder.mkdir(parents=True)
     drawings = compose_set(outcome)
     with ThreadPoolExecutor(1) as pool:  # Typst compiles without holding the interpreter

@@ -101,6 +101,11 @@ def _letter(view: PlanView, parcels: dict[str, tuple[Any, str]]) -> None:
     view.key_table("layer-services", _COLUMNS, crowded)
 
 
+def _long_axis(lot: Any) -> complex:
+    sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(lot)) @ [1, 1j])
+    return cmath.rect(1, cmath.phase(sides[np.abs(sides).argmax()]))
+
+
 def _letter_inside(view: PlanView, lines: list[str], tap: Array, meter: Array, lot: Any) -> bool:
     """Write within the lot, so that it is never read as its neighbour's."""
     inward = cmath.rect(1, math.atan2(meter[1] - tap[1], meter[0] - tap[0]))
@@ -109,7 +114,8 @@ def _letter_inside(view: PlanView, lines: list[str], tap: Array, meter: Array, l
     corners = np.array([-1, 1, 1, -1]) * width / 2 + np.array([-1j, -1j, 1j, 1j]) * (height + 1) / 2
     behind_meter = complex(*meter) + inward * (width / 2 + 2)
     spots = []
-    for at, way in ((centre, inward), (behind_meter, inward), (centre, 1j * inward)):
+    ways = (inward, _long_axis(lot), 1j * inward)
+    for at, way in (*((centre, way) for way in ways), (behind_meter, inward)):
         outline = at + corners * way
         if shapely.contains_xy(lot, outline.real, outline.imag).all():
             spots.append((at.real, at.imag, upright(math.degrees(cmath.phase(way)))))

@@ -93,7 +93,7 @@ class _Writer:
             self.doc.linetypes.add(name, [sum(pattern), *signed])
         for name, pen in PENS.items():
             weight = round(100 * pen.weight)
-            self.doc.layers.add(name, color=pen.index, linetype=pen.dashes, lineweight=weight)
+            self.doc.layers.add(name, color=pen.number, linetype=pen.dashes, lineweight=weight)
         self.doc.layers.get("GEN-VENTANA").dxf.plot = 0
         # A monochrome plot style turns indexed colours black, and leaves true colours alone.
         self.doc.layers.get("DET-RELLENO").rgb = bytes.fromhex(PENS["DET-RELLENO"].colour[1:])

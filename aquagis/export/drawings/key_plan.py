@@ -18,7 +18,7 @@ __all__ = ["key_sheets"]
 
 _SERIES = "PC"
 _FRAMES = {"RD": ("GEN-EMPALME", "s-plan-frame"), "PP": ("GEN-LAMINA", "s-profile-frame")}
-_MARGIN = 36.0
+_MARGIN = 60.0  # mm, for the names of the structures at the ends
 
 
 def key_sheets(studio: Studio, others: list[Sheet]) -> list[Sheet]:
@@ -45,9 +45,9 @@ def _key_plan(studio: Studio, others: list[Sheet]) -> Sheet:
     sheet, box = studio.sheet(_SERIES, studio.words("sheet-key")), studio.paper.area
     sheet.code = f"{_SERIES}-1"
     framed = [other for other in others if other.series in _FRAMES and other.footprint is not None]
-    pipes = studio.outcome.layers["pipes"].placed.shapes
-    bounds = shapely.total_bounds([*pipes, *(other.footprint for other in framed)])
-    low, high = np.reshape(bounds, (2, 2))
+    layers = studio.outcome.layers
+    shapes = np.append(layers["pipes"].shapes, layers["nodes"].shapes)
+    low, high = np.reshape(shapely.total_bounds(shapes), (2, 2))
     scale = studio.paper.fitting(high - low, np.subtract(box[2:], box[:2]) - _MARGIN)
     view = PlanView(studio, sheet, box, (low + high) / 2, scale)
     view.open(["TOP-CURVA-MAESTRA", "CAT-LOTE", *PIPES])
@@ -59,9 +59,10 @@ def _key_plan(studio: Studio, others: list[Sheet]) -> Sheet:
 
 
 def _frame(view: PlanView, other: Sheet) -> None:
-    corners = view.to_paper(shapely.get_coordinates(other.footprint))[:-1]
+    frame = shapely.transform(other.footprint, view.to_paper)
+    corners = shapely.get_coordinates(frame)[:-1].clip(view.box[:2], view.box[2:])
     layer, meaning = _FRAMES[other.series]
-    view.sheet.line(layer, corners, closed=True)
+    view.sheet.lines(layer, shapely.clip_by_rect(frame.boundary, *view.box))
     view.sheet.legend[layer] = meaning
     if other.series == "RD":
         inward = np.sign(corners.mean(axis=0) - corners)

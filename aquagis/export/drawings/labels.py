@@ -127,7 +127,7 @@ class Placer:
         pointed: bool = False,
         height: float = TEXT,
     ) -> bool:
-        """Write beside a point. Text that may go `far` gets a leader, and a clear one if `pointed`."""
+        """Write beside a point. What may go `far` gets a leader, a longer one if `pointed`."""
         at, half = np.asarray(at, dtype=float), np.array(label_size(lines, height)) / 2
         reaches = _REACHES[int(pointed) : None if far else 1] + clear
         centres = (at + reaches[:, None, None] * _WAYS + half * _TO_EDGE).reshape(-1, 2)

@@ -90,7 +90,7 @@ def _letter(view: PlanView) -> None:
     """Those with the fewest places to go are lettered first."""
     junctions = [(at, node) for at, node in view.spots("nodes") if node["kind"] == "junction"]
     for at, node in junctions:
-        if not node.get("feeds"):  # else it lies under its tank's symbol
+        if not node.get("feeds") and not node.get("use"):  # else a tank or hydrant stands on it
             view.symbol("node", at, ID=node["id"])
     draw_structures(view, valves=True)
     pipes = _pipes_to_letter(view)

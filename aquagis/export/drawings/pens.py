@@ -6,7 +6,7 @@ __all__ = ["DASHES", "PENS", "Pen"]
 
 
 class Pen(NamedTuple):
-    index: int  # AutoCAD's colour number
+    number: int  # of its colour in AutoCAD
     colour: str  # as plotted
     weight: float  # mm
     dashes: str = "Continuous"

@@ -11,6 +11,7 @@ import rasterio
 import shapely
 from pyproj import CRS
 
+from aquagis.export.survey_points import fill_geopackage, fill_shapefile
 from aquagis.results.layer import Layer
 from aquagis.terrain.grid import Grid
 
@@ -48,7 +49,10 @@ def write_geopackage(layers: Mapping[str, Layer], crs: CRS | None, path: Path) -
             "dataset_options": {"VERSION": "1.2"},
             "layer_options": {"SPATIAL_INDEX": "NO" if name == "points" else "YES"},
         }
-        _write(path, name, layer, crs, list(layer.fields.values()), driver="GPKG", **options)
+        first = _by_gdal(name, layer)
+        _write(path, name, first, crs, list(first.fields.values()), driver="GPKG", **options)
+        if first is not layer:
+            fill_geopackage(path, name, shapely.get_coordinates(layer.shapes), layer.fields)
 
 
 def write_shapefiles(layers: Mapping[str, Layer], crs: CRS | None, folder: Path) -> None:
@@ -58,15 +62,19 @@ def write_shapefiles(layers: Mapping[str, Layer], crs: CRS | None, folder: Path)
             for column in layer.fields.values()
         ]
         options = {"DBF_DATE_LAST_UPDATE": _DATE, "ENCODING": "UTF-8"}
-        _write(
-            folder / f"{name}.shp",
-            name,
-            layer,
-            crs,
-            columns,
-            driver="ESRI Shapefile",
-            layer_options=options,
-        )
+        path, first = folder / f"{name}.shp", _by_gdal(name, layer)
+        rows = [column[: len(first)] for column in columns]
+        _write(path, name, first, crs, rows, driver="ESRI Shapefile", layer_options=options)
+        if first is not layer:
+            fields = dict(zip(layer.fields, columns, strict=True))
+            fill_shapefile(path, shapely.get_coordinates(layer.shapes), fields)
+
+
+def _by_gdal(name: str, layer: Layer) -> Layer:
+    """Return the features that GDAL writes: of the survey's points none, as they go in bulk."""
+    return (
+        layer.where(np.zeros(len(layer), dtype=bool)) if name == "points" and len(layer) else layer
+    )
 
 
 def _fitting(texts: Any) -> Any:

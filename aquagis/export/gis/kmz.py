@@ -25,6 +25,7 @@ _STYLES = {role: (colour, 4) for role, colour in ROLES.items()} | {
     "surveyed": ("#ffffff", 2),
     "contours": (CONTOUR, 1.5),
 }
+_WHOLE = ("lots", "services", "pipes")
 _NAMING = ("name", "label", "id", "lot", "elev_m")
 
 
@@ -49,7 +50,7 @@ def write_kmz(outcome: Outcome, crs: CRS, path: Path) -> None:
 
 
 def _chosen(layers: dict[str, Layer]) -> dict[str, Layer]:
-    chosen = {name: layers[name] for name in ("lots", "services", "pipes") if name in layers}
+    chosen: dict[str, Layer] = {name: layers[name] for name in _WHOLE if name in layers}
     if "pipes" in layers:
         chosen["nodes"] = layers["nodes"].where(layers["nodes"]["kind"] != "junction")
     else:

@@ -16,7 +16,7 @@ __all__ = ["isobar_map"]
 
 _MOST_IN_LEGEND = 24
 _MANY_PIPES = 2000
-_HATCH = "/////"
+_HATCH, _VEIL = "/////", "#ffffffa0"
 
 
 def isobar_map(outcome: Outcome, isobars: Isobars, scenario: str) -> Figure:
@@ -66,8 +66,8 @@ def _limit(frame: MapFrame, pressure: Grid, served: Served, scenario: str) -> No
     if (excess > 0).any():
         x, y = pressure.eastings, pressure.northings
         # A veil under the hatching lets it show on the darkest bands too.
-        look = {"colors": ["#ffffffa0"], "hatches": [_HATCH], "zorder": 2}
-        frame.axes.contourf(x, y, excess, [0, np.inf], **look).set(edgecolor=BREACH, linewidth=0.8)
+        beyond = frame.axes.contourf(x, y, excess, [0, np.inf], colors=[_VEIL], hatches=[_HATCH])
+        beyond.set(edgecolor=BREACH, linewidth=0.8, zorder=2)
     label = frame.words(f"limit-{scenario}", limit=served.limit)
     frame.handles.append(Patch(facecolor="none", edgecolor=BREACH, hatch=_HATCH, label=label))
     frame.points(served.breaches, frame.words("s-breach"), "X", BREACH, 7)

@@ -47,7 +47,7 @@ def test_tables_and_names_keep_to_the_dxf_reference(output, name):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_gdal_reads_the_model_at_true_coordinates(output, name):
     out = output(name)
-    drawn = pyogrio.read_dataframe(out / "drawings" / "plans.dxf")
+    drawn = pyogrio.read_dataframe(out / "drawings" / "plans.dxf", encoding="utf-8")
     drawn = drawn[drawn.PaperSpace != 1]  # GDAL reads the first sheet too
     pipes, lots = drawn[drawn.Layer.isin(PIPES)], drawn[drawn.Layer == "CAT-LOTE"]
     assert len(pipes) == len(layer(out, "pipes"))

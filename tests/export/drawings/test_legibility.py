@@ -84,9 +84,7 @@ def test_lettering_on_a3_is_at_least_1_8_mm(output):
 def test_no_two_lines_of_a_legend_look_alike_in_monochrome(output, name):
     layers = document(output(name)).layers
     for page in pages(output(name)):
-        lines = [
-            list(line.vertices()) + [line.dxf.layer] for line in page.layout.query("LWPOLYLINE")
-        ]
-        samples = {it[-1] for it in lines if len(it) == 3 and round(it[1][0] - it[0][0], 3) == 14}
+        strokes = [line for line in page.layout.query("LWPOLYLINE") if len(line) == 2]
+        samples = {it.dxf.layer for it in strokes if round(it[1][0] - it[0][0], 3) == 14}
         pens = [layers.get(name).dxf for name in samples]
         assert len({(pen.lineweight, pen.linetype) for pen in pens}) == len(pens), page.code

@@ -27,7 +27,7 @@ _AT = "Survey point's number or unique code, or [easting, northing]."
 class Gauging(Section):
     """Times to fill a vessel, or times of a float along a channel."""
 
-    times_s: list[Annotated[float, Field(gt=0)]] = key(..., "The readings.", min_length=1)
+    times_s: list[Annotated[float, Field(gt=0, le=1e5)]] = key(..., "The readings.", min_length=1)
     volume_l: float | None = key(None, "Volume of the vessel.", gt=0)
     length_m: float | None = key(None, "Run of the float.", gt=0)
     area_m2: float | None = key(None, "Wet section of the channel.", gt=0)

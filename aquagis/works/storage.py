@@ -4,17 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
 from aquagis.settings.dossier import Works
 from aquagis.works.worksheet import Worksheet
 
-__all__ = ["mass_curve_share", "storage"]
+__all__ = ["mass_curve", "storage"]
 
 
-def mass_curve_share(hourly: Sequence[float], inflow_hours: float, starts: float) -> float:
-    """Return the swing of the stored volume over a day, as a share of the day's water.
+def mass_curve(
+    hourly: Sequence[float], inflow_hours: float, starts: float
+) -> tuple[Array, Array, Array]:
+    """Return times of day, and the shares of the day's water supplied and drawn by each.
 
-    >>> round(mass_curve_share([1] * 24, 8, 6), 4)
+    >>> _, supplied, drawn = mass_curve([1] * 24, 8, 6)
+    >>> round(float(np.ptp(supplied - drawn)), 4)
     0.6667
     """
     if not sum(hourly):
@@ -24,7 +28,7 @@ def mass_curve_share(hourly: Sequence[float], inflow_hours: float, starts: float
     drawn = np.interp(times, hours, np.append(0, np.cumsum(hourly)) / sum(hourly))
     # Yesterday's inflow may run on past midnight.
     running = (times - starts + 24).clip(0, inflow_hours) + (times - starts).clip(0, inflow_hours)
-    return float(np.ptp(running / inflow_hours - drawn))
+    return times, (running - running[0]) / inflow_hours, drawn
 
 
 def storage(
@@ -41,10 +45,11 @@ def storage(
     sheet = Worksheet("storage", "Guerra (2015); Batres (2022)")
     sheet.given("Qm", mean_lps, "L/s", "mean-flow")
     if settings.hourly_demand:
-        share = mass_curve_share(
-            settings.hourly_demand, pumping_hours or 24, settings.pumping_starts
-        )
-        sheet.given("s", share, "", "mass-curve")
+        sheet.given("N", pumping_hours or 24, "h", "hours")
+        _, supplied, drawn = mass_curve(settings.hourly_demand, sheet["N"], settings.pumping_starts)
+        sheet.given("s1", max(supplied - drawn), "", "greatest-surplus")
+        sheet.given("s2", max(drawn - supplied), "", "greatest-deficit")
+        sheet.let("s = s1 + s2", "", "mass-curve")
         sheet.given("K1", peak_day_factor, "", "peak-day-factor")
         sheet.let("Vr = s * K1 * Qm * 86.4", "m³", "regulation")
     else:

@@ -9,7 +9,7 @@ from pytest import approx
 from aquagis.errors import InputError
 from aquagis.settings.dossier import Works
 from aquagis.works.chlorination import chlorination
-from aquagis.works.storage import mass_curve_share, storage
+from aquagis.works.storage import mass_curve, storage
 
 LLUTA = {"mean_lps": 696 * 100 / 86400, "peak_day_factor": 1.3, "depth": 1.55, "sump_lps": 0.08}
 
@@ -67,14 +67,14 @@ def test_the_mass_curve_is_that_of_the_peak_day():
 def test_the_mass_curve_agrees_with_a_tank_followed_through_the_day(hourly, half_hours, starts):
     drawn = np.repeat(hourly, 2) / (2 * sum(hourly))
     pumped = np.roll(np.arange(48) < half_hours, 2 * starts) / half_hours
-    assert mass_curve_share(hourly, half_hours / 2, starts) == approx(
-        np.ptp(np.cumsum(pumped - drawn))
-    )
+    works = Works(hourly_demand=hourly, pumping_starts=starts)
+    sheet = storage(works, mean_lps=1, peak_day_factor=1, depth=2, pumping_hours=half_hours / 2)
+    assert sheet["s"] == approx(np.ptp(np.cumsum(pumped - drawn)), abs=1e-12)
 
 
 def test_a_day_without_demand_has_no_mass_curve():
     with pytest.raises(InputError, match="hourly_demand"):
-        mass_curve_share([0] * 24, 24, 0)
+        mass_curve([0] * 24, 24, 0)
 
 
 def test_xabaj_needs_nineteen_tablets_and_not_thirteen():

@@ -11,6 +11,8 @@ __all__ = ["closing_chapters"]
 _OF_WORKS = {
     "works.wind_kgf_m2": ("crossing",),
     "works.max_solution_mg_l": ("drip",),
+    "works.storage_percent": ("storage-by-share",),
+    "works.pumped_storage_percent": ("storage-by-share",),
     "works.sump_percent": ("sump",),
     "works.tank_walls": ("slab",),
     "works.concrete_kgf_cm2": ("slab", "crossing"),
@@ -26,6 +28,8 @@ def closing_chapters(dossier: Dossier, words: Words) -> list[Block]:
     designed = {sheet.kind for sheet in dossier.works.sheets}
     if any("Vb" in sheet.values for sheet in dossier.works.sheets):
         designed.add("sump")
+    if not dossier.settings.works.hourly_demand:
+        designed.add("storage-by-share")
     rows = [
         _default_row(default, words)
         for default in dossier.defaults

@@ -27,7 +27,7 @@ def comparison_chapter(analysis: Analysis, comparison: Comparison, words: Words)
     if not any(np.isfinite(run.margin) for run in comparison.runs):  # no limit was given
         summary.hidden = (3, 4)
     return [
-        Heading(words("laws")),
+        Heading(summary.title),
         Paragraph(words("text-laws")),
         summary,
         _pressures(analysis, comparison, words),

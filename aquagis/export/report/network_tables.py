@@ -186,8 +186,14 @@ def _pipe_table(outcome: Outcome, analysis: Analysis) -> Table:
         "pipe from_node to_node product length_m:2 bore_mm:1 flow_lps:3 veloc_ms:2 loss_m:3 "
         f"{'f:4' if isinstance(law, DarcyWeisbach) else 'c:0'} minor:2 length_factor:2"
     )
-    hidden = [11, 12] if network.minor[links].any() else [10, 11, 12]
     dossier = outcome.dossier
+    says_something = {
+        3: any(layer["material"]),
+        9: not isinstance(law, PowerLaw) or law.uses_c,
+        10: network.minor[links].any(),
+        11: False,
+        12: dossier and any(pipe.existing for pipe in dossier.hydraulics.system.pipes),
+    }
     table = table_of(outcome.words, "pipes", columns + (" new_pipe:0" if dossier else ""))
     for n, (link, (_, row)) in enumerate(zip(links.tolist(), layer.rows(), strict=True)):
         bore = float(network.bore[link])
@@ -207,7 +213,7 @@ def _pipe_table(outcome: Outcome, analysis: Analysis) -> Table:
                 *([int(not pipe.existing)] if pipe else []),
             ]
         )
-    table.hidden = hidden if any(layer["material"]) else [3, *hidden]
+    table.hidden = [column for column, shown in says_something.items() if not shown]
     table.printed = range(len(links))
     if len(links) > _PRINTED_WHOLE:
         flow = analysis.solution.flow[links]

@@ -1,13 +1,18 @@
 """The calculations of the pumps and the civil works."""
 
+import numpy as np
+
 from aquagis.design.pumps import Pump
 from aquagis.export.report.blocks import Block, Formula, Heading, Paragraph, Table, table_of
 from aquagis.export.report.worksheets import titled, worksheet_table
 from aquagis.language import Words
 from aquagis.results.outcome import Dossier
 from aquagis.settings.design import Pumping
+from aquagis.settings.dossier import Works
 from aquagis.units import GRAVITY, LITRE
 from aquagis.works.hydraulic_sheets import pump_sheet
+from aquagis.works.storage import mass_curve
+from aquagis.works.worksheet import Worksheet
 
 __all__ = ["works_chapter"]
 
@@ -27,12 +32,33 @@ def works_chapter(dossier: Dossier, words: Words) -> list[Block]:
             blocks.append(table := worksheet_table(sheet, words))
             if sheet.kind == "crossing" and sheet.name in unprinted:
                 table.printed = ()
+        if sheet.kind == "storage" and dossier.settings.works.hourly_demand:
+            blocks.append(_mass_curve_table(sheet, dossier.settings.works, words))
     if unprinted:
         blocks.append(Paragraph(words("text-more-crossings", names=unprinted)))
     if not blocks:
         return []
     heading = Heading(words("works" if pumps else "civil-works"))
     return [heading, Paragraph(words("text-notation")), *blocks]
+
+
+def _mass_curve_table(tank: Worksheet, settings: Works, words: Words) -> Table:
+    times, supplied, drawn = mass_curve(
+        settings.hourly_demand or [], tank["N"], settings.pumping_starts
+    )
+    rows = [
+        (time, inflow, outflow, Formula("B#-C#", inflow - outflow))
+        for time, inflow, outflow in np.column_stack([times, supplied, drawn]).tolist()
+    ]
+    return table_of(
+        words,
+        "mass-curve",
+        "hour:-1 supplied_share:4 drawn_share:4 surplus_share:4",
+        rows,
+        title=titled(words("table-mass-curve"), tank.name),
+        strong={int(np.argmax(supplied - drawn)), int(np.argmin(supplied - drawn))},
+        note=words("text-mass-curve"),
+    )
 
 
 def _pump_tables(pump: Pump, settings: Pumping, words: Words) -> list[Table]:

@@ -70,6 +70,14 @@ def test_every_default_is_explained_and_idle_ones_are_left_out(tmp_path):
     assert not {"demand.supply_lpd", "works.wind_kgf_m2", "pumping.hours"} & status.keys()
 
 
+def test_a_mass_curve_is_tabulated_for_its_tank(tmp_path):
+    by_day = f"[works]\nhourly_demand = {[0] * 6 + [1] * 12 + [0] * 6}\n"
+    blocks = compose_report(design_hillside(tmp_path, SIMPLE + by_day), {})
+    (curve,) = [block for block in blocks if getattr(block, "key", "") == "mass-curve"]
+    surplus = {curve.rows[n][0]: curve.rows[n][3].value for n in curve.strong}
+    assert surplus == pytest.approx({6: 0.25, 18: -0.25})
+
+
 def test_a_fire_case_has_its_table(cli, tmp_path):
     rules = "[rules]\nhydrant_spacing_m = 60\n"
     pipeline = write_hillside(tmp_path, SIMPLE + rules, HEAD + "fire_lps = 3\n")

@@ -6,15 +6,24 @@ import numpy as np
 
 from aquagis.arrays import Array
 from aquagis.hydraulics.friction import HAZEN_WILLIAMS, DarcyWeisbach, Law, area_of
+from aquagis.hydraulics.inp_rows import rows_of
 from aquagis.hydraulics.network import Kind, Network
 from aquagis.units import FOOT, LITRE, MILLIMETRE
 
-__all__ = ["EPANET_VISCOSITY", "epanet_has", "epanet_walls", "friction_options", "inp_text"]
+__all__ = [
+    "EPANET_VISCOSITY",
+    "epanet_has",
+    "epanet_walls",
+    "friction_options",
+    "inp_text",
+    "law_stood_for",
+]
 
 EPANET_VISCOSITY = 1.1e-5 * FOOT**2  # what its relative viscosity of 1 stands for
 _SMOOTHEST = 1e-10  # metres; EPANET refuses a roughness of zero
 _NO_LOSS = 1e-6  # metres
 _USUAL_VELOCITY = 1.0
+_STAND_IN = ";C = C(Q) for "
 
 
 def epanet_has(law: Law) -> bool:
@@ -25,7 +34,17 @@ def friction_options(law: Law) -> list[str]:
     """Return the lines of [OPTIONS] that go with `epanet_walls`."""
     if isinstance(law, DarcyWeisbach) and law.explicit:
         return ["Headloss D-W", f"Viscosity {law.viscosity / EPANET_VISCOSITY:.7f}"]
-    return ["Headloss H-W"]
+    return ["Headloss H-W" if epanet_has(law) else f"Headloss H-W {_STAND_IN}{law.name}"]
+
+
+def law_stood_for(text: str) -> str | None:
+    """Return the law for which a model that we wrote has an equivalent C in each pipe."""
+    formulas = [
+        row.line
+        for row in rows_of(text)
+        if row.section == "OPTIONS" and row.words and row.words[0].upper() == "HEADLOSS"
+    ]
+    return "".join(formulas[-1:]).partition(_STAND_IN)[2].strip() or None
 
 
 def epanet_walls(network: Network, law: Law, flow: Array, *, length_unit: float = 1.0) -> Array:
@@ -56,10 +75,9 @@ def inp_text(
     bends: Mapping[int, Array] | None = None,
 ) -> str:
     """Return the file. A law that EPANET lacks becomes a C per pipe, exact at the given flows."""
-    stand_in = "" if epanet_has(law) else ": C = C(Q), Hazen-Williams"
     placed = zip(network.node_ids, () if positions is None else positions, strict=False)
     sections = {
-        "TITLE": [f"aquagis: {_remark(title)}", f"friction = {law.name}{stand_in}"],
+        "TITLE": [f"aquagis: {_remark(title)}", f"friction = {law.name}"],
         **_node_sections(network, names or {}),
         **_link_sections(network, epanet_walls(network, law, flow)),
         "OPTIONS": ["Units LPS", *friction_options(law), "Trials 200", "Accuracy 0.00001"],

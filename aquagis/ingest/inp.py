@@ -13,7 +13,7 @@ from aquagis.errors import Place
 from aquagis.findings import Finding, Findings, note, warning
 from aquagis.hydraulics.epanet import Engine, ModelOptions, open_engine
 from aquagis.hydraulics.friction import EPANET_GRAVITY, HAZEN_WILLIAMS, MANNING, DarcyWeisbach, Law
-from aquagis.hydraulics.inp_text import EPANET_VISCOSITY
+from aquagis.hydraulics.inp_text import EPANET_VISCOSITY, law_stood_for
 from aquagis.hydraulics.materials import c_for_roughness, roughness_for_c
 from aquagis.hydraulics.network import Kind, Network, Solution
 from aquagis.ingest.inp_wording import has_units, standard_text
@@ -215,6 +215,8 @@ def _doubts(engine: Engine, text: str, network: Network, law: Law) -> list[Findi
     if (odd := odd & network.is_pipe).any():
         pipes = network.link_names(odd)
         findings.append(warning("model-odd-walls", file=file, name=law.name, pipes=pipes))
+    if other_law := law_stood_for(text):
+        findings.append(note("model-equivalent-c", name=other_law))
     if engine.unstable:
         findings.append(warning("model-unstable", file=file))
     if engine.power_mended:

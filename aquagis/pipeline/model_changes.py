@@ -63,7 +63,9 @@ class Changes:
 
     def applied_to(self, model: ModelFile, law: Law) -> tuple[Network, list[Finding]]:
         network = self._with_walls(model, law)
-        findings = self._assumed_walls(model, law, network)
+        findings, wall = [], self._unstated_wall(model)
+        if wall and wall == _wall_used_by(law):
+            findings.append(warning(f"{wall}-assumed", values=_listed(network, wall)))
         if self.closed:
             closed = network.closed.copy()
             closed[[network.link_index(name, Place(key="--close")) for name in self.closed]] = True
@@ -98,25 +100,28 @@ class Changes:
             raise InputError("roughness-over-bore", model.place, pipes=network.link_names(choked))
         return replace(network, c=c, roughness=roughness)
 
-    def _assumed_walls(self, model: ModelFile, law: Law, network: Network) -> list[Finding]:
-        """Warn if the results rest on a typical value; only note it if just the comparison does."""
-        if law == MANNING:
+    def assumed_to_compare(self, model: ModelFile, law: Law, network: Network) -> list[Finding]:
+        """Note a typical value on which only the comparison of laws rests."""
+        wall = self._unstated_wall(model)
+        if wall is None or wall == _wall_used_by(law):
             return []
-        if self.roughness_mm is None and not isinstance(model.law, DarcyWeisbach):
-            code, values = "roughness-assumed", (network.roughness / MILLIMETRE).round(4)
-            in_results = isinstance(law, DarcyWeisbach)
-        elif self.c is None and (isinstance(model.law, DarcyWeisbach) or model.law == MANNING):
-            code, values = "c-assumed", network.c.round()
-            without_c = isinstance(law, PowerLaw) and not law.uses_c
-            in_results = not (isinstance(law, DarcyWeisbach) or without_c)
-        else:
-            return []
-        listed = [f"{value:g}" for value in np.unique(values[network.is_pipe])]
-        return [
-            warning(code, values=listed)
-            if in_results
-            else note(f"{code}-to-compare", values=listed)
-        ]
+        return [note(f"{wall}-assumed-to-compare", values=_listed(network, wall))]
+
+    def _unstated_wall(self, model: ModelFile) -> str | None:
+        own = _wall_used_by(model.law)
+        given = {"roughness": self.roughness_mm, "c": self.c}
+        return next((wall for wall in given if given[wall] is None and wall != own), None)
+
+
+def _wall_used_by(law: Law) -> str | None:
+    if isinstance(law, DarcyWeisbach):
+        return "roughness"
+    return None if law == MANNING or (isinstance(law, PowerLaw) and not law.uses_c) else "c"
+
+
+def _listed(network: Network, wall: str) -> list[str]:
+    values = network.c.round() if wall == "c" else (network.roughness / MILLIMETRE).round(4)
+    return [f"{value:g}" for value in np.unique(values[network.is_pipe])]
 
 
 def _with_prescribed_flows(network: Network, path: Path) -> Network:

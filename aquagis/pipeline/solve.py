@@ -23,6 +23,7 @@ from aquagis.hydraulics.hand.study import (
     method_names,
     study_by_hand,
 )
+from aquagis.hydraulics.inp_text import law_stood_for
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.hydraulics.solver import SolveError, solve
 from aquagis.ingest.hand_files import read_flows, read_loops
@@ -93,6 +94,8 @@ def solve_model(path: Path, options: SolveOptions, *, crs: CRS | None, language:
     )
     users = consumers(model.network, network)
     comparison, remarks = _compared(model, analysis, options.compare, users, solver)
+    if comparison:
+        findings += options.changes.assumed_to_compare(model, law, network)
     return model_outcome(
         model,
         replace(analysis, comparison=comparison),
@@ -140,6 +143,8 @@ def _compared(
     if law == MANNING:
         if asked:
             raise InputError("manning-model", model.place)
+        return None, ()
+    if law_stood_for(model.text) and not asked:  # such a C says nothing of the pipe's roughness
         return None, ()
     needed = network.elevation + (analysis.min_pressure or 0)
 

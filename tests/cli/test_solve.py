@@ -99,6 +99,13 @@ def test_both_solvers_and_the_written_model_agree_under_every_law(solve, law):
     assert "AT TIME 5" in theirs.inp and ";school" in theirs.inp
 
 
+def test_an_equivalent_c_is_not_taken_for_a_pipes_own(solve):
+    first = solve(VILLAGE, "--friction", "darcy-weisbach", "--temperature", 2)
+    again = solve(first.inp)
+    assert again.head == approx(first.head, abs=0.002)
+    assert list(again.findings) == ["model-equivalent-c"]
+
+
 def test_another_law_on_a_model_in_us_units(solve):
     text = "[JUNCTIONS]\nA 0 100\n[RESERVOIRS]\nR 200\n[PIPES]\np R A 1000 3 120\n"
     result = solve(text + "[OPTIONS]\nUnits GPM\n", "--friction", "swamee-jain", "--roughness", 0.5)

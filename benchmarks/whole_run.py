@@ -10,7 +10,7 @@ from benchmarks.towns import write_grid_town
 LLUTA = Path(__file__).parents[1] / "pipelines/lluta.toml"
 DEPENDENCIES = (
     "import contourpy, epanet_plus, ezdxf, geopandas, matplotlib.figure, numpy, pydantic, pyogrio,"
-    " pyproj, python_calamine, PythonCDT, qdldl, rasterio, rich, scipy.optimize, scipy.sparse,"
+    " pyproj, python_calamine, pythoncdt, qdldl, rasterio, rich, scipy.optimize, scipy.sparse,"
     " scipy.spatial, shapely, typer, typst, xlsxwriter"
 )
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -14,7 +14,16 @@ from aquagis.errors import InputError, Place, suggestion
 from aquagis.findings import Findings
 from aquagis.ingest.text import plain
 
-__all__ = ["LAYER_WORDS", "Drawing", "Label", "Mark", "Stroke", "guess_layers", "on_layers"]
+__all__ = [
+    "LAYER_WORDS",
+    "Drawing",
+    "Label",
+    "Mark",
+    "Stroke",
+    "guess_layers",
+    "number_field",
+    "on_layers",
+]
 
 LAYER_WORDS = {
     "lots": r"\b(lotes?|lots?|lotiz\w*|parcel\w*|predios?|solar(es)?|linderos?)\b",
@@ -62,6 +71,12 @@ class Label:
 
 
 _Item = TypeVar("_Item", Stroke, Mark, Label)
+
+
+def number_field(fields: Mapping[str, object], keys: Sequence[str]) -> float | None:
+    """Return the first of some fields that holds a number, even one stored as text."""
+    texts = (str(fields.get(key)).strip().replace(",", ".") for key in keys)
+    return next((float(text) for text in texts if re.fullmatch(r"-?\d+(\.\d*)?", text)), None)
 
 
 def on_layers(items: Iterable[_Item], layers: Iterable[str]) -> list[_Item]:

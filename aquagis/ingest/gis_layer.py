@@ -1,6 +1,7 @@
 """Shapefiles, GeoPackages, GeoJSON and KML, read as drawings."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from aquagis.errors import InputError, Place
 from aquagis.findings import warning
 from aquagis.geometry.crs import WGS84
 from aquagis.ingest.axis_order import looks_like_degrees
-from aquagis.ingest.drawing import Drawing, Mark, Stroke
+from aquagis.ingest.drawing import Drawing, Mark, Stroke, number_field
 from aquagis.ingest.text import plain
 from aquagis.limits import check_limit
 
@@ -54,18 +55,12 @@ def read_gis_layers(path: Path) -> Drawing:
     known = [crs for crs in systems if crs and (crs.is_projected or crs.is_geographic)]
     if any(crs != known[0] for crs in known):
         raise InputError("mixed-layer-crs", Place(path))
-    spots = [stroke.xyz[0, :2] for stroke in strokes] + [mark.xyz[:2] for mark in marks]
-    corners = np.vstack([np.reshape(spots, (-1, 2)), *(s.xyz[:, :2] for s in strokes[:100])])
-    if not (np.abs(corners) < 1e13).all():
+    findings = (warning("empty-features", file=Place(path), count=empty),) if empty else ()
+    drawing = Drawing(Place(path), tuple(strokes), tuple(marks), exact=True, findings=findings)
+    xy = drawing.vertices[:, :2]
+    if not (np.abs(xy) < 1e13).all():
         raise InputError("missing-coordinate", Place(path))
-    return Drawing(
-        Place(path),
-        tuple(strokes),
-        tuple(marks),
-        crs=_true_system(known[0] if known else None, corners),
-        exact=True,
-        findings=(warning("empty-features", file=Place(path), count=empty),) if empty else (),
-    )
+    return replace(drawing, crs=_true_system(known[0] if known else None, xy))
 
 
 def _true_system(declared: CRS | None, xy: Array) -> CRS | None:
@@ -79,18 +74,18 @@ def _true_system(declared: CRS | None, xy: Array) -> CRS | None:
 
 def _first(fields: dict[str, Any], keys: tuple[str, ...]) -> Any:
     values = (fields.get(key) for key in keys)
-    return next((v for v in values if v is not None and v == v and v != ""), None)
+    return next((v for v in values if v is not None and v == v and v != ""), "")
 
 
 def _add(
     layer: str, shape: Any, fields: dict[str, Any], strokes: list[Stroke], marks: list[Mark]
 ) -> None:
-    value, level = _first(fields, _NAME_FIELDS), _first(fields, _LEVEL_FIELDS)
-    name = "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    value, level = _first(fields, _NAME_FIELDS), number_field(fields, _LEVEL_FIELDS)
+    name = f"{value:.12g}" if isinstance(value, float) else str(value)
 
     def vertices(part: Any) -> Array:
         xyz = shapely.get_coordinates(part, include_z=True)
-        if isinstance(level, float | np.number) and not np.nan_to_num(xyz[:, 2]).any():
+        if level is not None and not np.nan_to_num(xyz[:, 2]).any():
             xyz[:, 2] = level
         return xyz
 

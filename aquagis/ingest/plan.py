@@ -14,7 +14,7 @@ from aquagis.arrays import Array
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, Findings, note, warning
 from aquagis.geometry.noding import linestrings
-from aquagis.ingest.drawing import LAYER_WORDS, Drawing, Label, Stroke, on_layers
+from aquagis.ingest.drawing import LAYER_WORDS, Drawing, Label, Stroke, number_field, on_layers
 from aquagis.ingest.drawing_file import read_drawing
 from aquagis.ingest.lot_layers import guess_lot_layers
 from aquagis.ingest.lots import Outline, lot_outlines
@@ -155,8 +155,8 @@ def _labelled(
 
 
 def _dwellings(fields: dict[str, Any]) -> float:
-    values = (fields.get(key) for key in _DWELLING_FIELDS)
-    return next((float(v) for v in values if isinstance(v, float | np.number) and v >= 0), 1)
+    count = number_field(fields, _DWELLING_FIELDS)
+    return 1 if count is None or count < 0 else count
 
 
 def _named_streets(

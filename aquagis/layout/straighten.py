@@ -57,11 +57,11 @@ def _replace_junction(
             line = line[::-1]
         arms.append((key, line))
     target = graph.add_node(xy)
-    for key, line in arms:
+    for key, moved in arms:
         edge = graph.remove(key)
-        if line is not None:
+        if moved is not None:
             start, end = (target if node in nodes else node for node in (edge.start, edge.end))
-            graph.add(start, end, line, edge)
+            graph.add(start, end, moved, edge)
 
 
 def _merge_junctions(graph: Graph, space: StreetSpace) -> None:

@@ -35,7 +35,7 @@ def test_order_and_units_are_obeyed_and_duplicates_are_counted(facts, tmp_path):
     ],
 )
 def test_what_would_stop_a_surface_is_a_finding(facts, tmp_path, row, code):
-    rows = f"P,N,E,Z\n1,8227000.5,819000.5,3000.5\n2,8227010.5,819010.5,3000.5\n{row}\n"
+    rows = f"P,N,E,Z\n1,8227000.5,819000.5,3000.5\n2,8227010.5,819010.5,3001.5\n{row}\n"
     assert [item["code"] for item in facts(write(tmp_path / "p.csv", rows))["findings"]] == [code]
 
 

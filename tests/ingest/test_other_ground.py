@@ -1,5 +1,7 @@
+import geopandas
 import numpy as np
 import pytest
+import shapely
 
 from aquagis.terrain.surface import SurfaceOptions, build_ground
 from tests.field_files import (
@@ -73,6 +75,15 @@ def test_a_contour_with_a_mistyped_level_is_refused_by_its_position(tmp_path):
         space.add_lwpolyline(box(*ORIGIN), dxfattribs={"elevation": 30010, "layer": "CURVAS"})
 
     assert "(819000.0, 8227000.0)" in str(refusal(read, write_dxf(tmp_path / "a.dxf", draw)))
+
+
+def test_a_shapefile_gives_its_levels_by_a_field_and_its_system_by_its_prj(tmp_path):
+    fields = {"PUNTO": range(121), "COTA": tilted(lattice()), "CODIGO": "TN"}
+    layer = geopandas.GeoDataFrame(fields, geometry=shapely.points(lattice()), crs=32718)
+    layer.to_file(tmp_path / "p.shp")
+    survey = read(tmp_path / "p.shp")
+    assert (survey.crs.to_epsg(), survey.ids[0], survey.codes[0]) == (32718, "0", "TN")
+    assert survey.xyz[:, 2] == pytest.approx(tilted(lattice()), abs=1e-9)
 
 
 def test_a_rasters_values_lie_at_its_cell_centres(tmp_path):

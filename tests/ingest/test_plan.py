@@ -235,7 +235,7 @@ def geojson(path, corners):
     geometry = {"type": "Polygon", "coordinates": [np.vstack([corners, corners[0]]).tolist()]}
     feature = {
         "type": "Feature",
-        "properties": {"Lote": "Ñ1", "viviendas": 3},
+        "properties": {"Lote": "Ñ1", "viviendas": "3"},
         "geometry": geometry,
     }
     return write(path, json.dumps({"type": "FeatureCollection", "features": [feature]}))

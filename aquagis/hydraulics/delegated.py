@@ -58,9 +58,13 @@ class Delegate:
             if engine.unbalanced:
                 raise SolveError("epanet-unbalanced", self.place)
             cut_off = replace(network, closed=engine.shut_links()).unfed()
+            empty, _ = engine.tanks_at_limits()
         # EPANET would drag such a demand through the closed link, and spoil every head upstream.
         stranded = cut_off & (network.demand != 0)
         if stranded.any() and not self.options.pressure_driven:
+            part = network.parts(~network.closed)
+            if (empty := empty & np.isin(part, part[stranded])).any():
+                raise InputError("tank-empty", self.place, names=network.node_names(empty))
             raise InputError("disconnected", self.place, nodes=network.node_names(stranded))
         return replace(solution, head=np.where(self._dried(network), np.nan, solution.head))
 

@@ -80,6 +80,12 @@ class Engine:
         """Mark the links that were closed in the last run, for whatever reason."""
         return self.links(EN.EN_STATUS) == 0
 
+    def tanks_at_limits(self) -> tuple[Array, Array]:
+        """Mark the tanks that start empty, and those that start full. EPANET shuts them one way."""
+        level, tanks = self.nodes(EN.EN_TANKLEVEL), self.node_types() == EN.EN_TANK
+        empty = level < self.nodes(EN.EN_MINLEVEL) + 1e-3
+        return tanks & empty, tanks & (level > self.nodes(EN.EN_MAXLEVEL) - 1e-3)
+
     def mend_pump_power(self, text: str) -> None:
         """Give each constant-power pump its stated kilowatts: EPANET 2.3 reads 1.341 times them."""
         if self.options.length_unit != 1 or not (read := self.links(EN.EN_PUMP_POWER)).any():

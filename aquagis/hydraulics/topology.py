@@ -149,25 +149,27 @@ def pressure_zones(network: Network) -> Array:
 
 
 def static_heads(network: Network, levels: Array, lifts: Array | None = None) -> Array:
-    """Return the head at rest: in each zone the highest that any of its inlets can hold.
+    """Return the head at rest: in each body of water the highest that any of its inlets can hold.
 
     `levels` is the top water level of each free surface, and `lifts` what each pump then adds.
+    A free surface breaks the pressure: what fills a tank does not bear on the pipes beyond it.
     """
-    zone = pressure_zones(network)
-    level = np.full(zone.max() + 1, -np.inf)
-    np.maximum.at(level, zone[network.fixed], levels[network.fixed])
-    gates = np.flatnonzero((network.reduces | (network.kind == Kind.PUMP)) & ~network.closed)
-    lift = (network.setting if lifts is None else lifts)[gates]
-    above, below = zone[network.start[gates]], zone[network.end[gates]]
-    between_zones = above != below
-    for _ in gates:  # each round carries the levels through one more gate
+    fixed, pumps = network.fixed, network.kind == Kind.PUMP
+    two_way = ~network.closed & np.isin(network.kind, (Kind.PIPE, Kind.OTHER))
+    body = network.parts(two_way & ~fixed[network.start] & ~fixed[network.end])
+    level = np.full(body.max() + 1, -np.inf)
+    level[body[fixed]] = levels[fixed]
+    tails, tips, links = _arcs(network, ~network.closed)
+    inlets = (body[tails] != body[tips]) & ~fixed[tips]
+    above, below, links = body[tails[inlets]], body[tips[inlets]], links[inlets]
+    lift = np.where(pumps, network.setting if lifts is None else lifts, 0)[links]
+    ceiling = np.where(network.reduces, network.setting, np.inf)[links]
+    for _ in links:  # each round carries the levels through one more inlet
         before = level.copy()
-        reduced = np.minimum(level[above], network.setting[gates])
-        passed = np.where(network.reduces[gates], reduced, level[above] + lift)
-        np.maximum.at(level, below[between_zones], passed[between_zones])
+        np.maximum.at(level, below, np.minimum(level[above] + lift, ceiling))
         if (level == before).all():
             break
-    return np.where(np.isfinite(level), level, np.nan)[zone]
+    return np.where(np.isfinite(level), level, np.nan)[body]
 
 
 def bypassed_reducers(network: Network) -> list[tuple[int, list[int]]]:
@@ -175,8 +177,10 @@ def bypassed_reducers(network: Network) -> list[tuple[int, list[int]]]:
     zone = pressure_zones(network)
     inner = network.reduces & ~network.closed & (zone[network.start] == zone[network.end])
     tails, tips, links = _arcs(network, _within_zones(network))
-    graph, found = _graph(tails, tips, len(zone)), []
+    found = []
     for valve in np.flatnonzero(inner).tolist():
+        onward = ~(network.head[tails] <= network.setting[valve])  # a tank so low reduces as much
+        graph = _graph(tails[onward], tips[onward], len(zone))
         _, before = breadth_first_order(graph, network.start[valve])
         node, path = network.end[valve], list[int]()
         while before[node] >= 0:

@@ -11,6 +11,7 @@ from epanet_plus import EpanetConstants as EN
 from aquagis.arrays import Array
 from aquagis.errors import Place
 from aquagis.findings import Finding, Findings, note, warning
+from aquagis.hydraulics.demand_patterns import peak_demand
 from aquagis.hydraulics.epanet import Engine, ModelOptions, open_engine
 from aquagis.hydraulics.friction import EPANET_GRAVITY, HAZEN_WILLIAMS, MANNING, DarcyWeisbach, Law
 from aquagis.hydraulics.inp_text import EPANET_VISCOSITY, law_stood_for
@@ -18,7 +19,7 @@ from aquagis.hydraulics.materials import c_for_roughness, roughness_for_c
 from aquagis.hydraulics.network import Kind, Network, Solution
 from aquagis.ingest.inp_wording import has_units, standard_text
 from aquagis.ingest.text import read_text
-from aquagis.units import INCH, MILLIMETRE
+from aquagis.units import INCH, LITRE, MILLIMETRE
 
 __all__ = ["ModelFile", "read_model"]
 
@@ -32,6 +33,7 @@ _STARTS_CLOSED, _HELD_OPEN = 0, 1
 _PUMP_BORE = 0.1  # a pump has none, but every link needs one
 _ONE_POINT_CURVE = np.array([[0, 1.33334], [1, 1], [2, 0]])  # what EPANET makes of a duty point
 _LEAST_C, _MOST_C, _MOST_ROUGHNESS = 20, 200, 0.02
+_OFF_PEAK = 0.95  # of the greatest demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +107,7 @@ def _network(engine: Engine, law: Law, solution: Solution) -> tuple[Network, tup
         curves[n] = curve or (max(0, solution.head[end[n]] - solution.head[start[n]]), 0, 2)
         odd_pumps |= curve is None
 
-    at_limit = _tanks_at_a_limit(engine)
+    at_limit = np.logical_or(*engine.tanks_at_limits())
     features = {
         "controls": api.getcount(EN.EN_CONTROLCOUNT) + api.getcount(EN.EN_RULECOUNT),
         "emitters": engine.nodes(EN.EN_EMITTER).any() or engine.links(EN.EN_LEAK_AREA).any(),
@@ -139,14 +141,6 @@ def _network(engine: Engine, law: Law, solution: Solution) -> tuple[Network, tup
         droop_power=curves[:, 2],
     )
     return network, tuple(name for name, present in features.items() if present)
-
-
-def _tanks_at_a_limit(engine: Engine) -> Array:
-    """Mark the tanks that start full or empty, which EPANET shuts off in one direction."""
-    level = engine.nodes(EN.EN_TANKLEVEL)
-    full = level > engine.nodes(EN.EN_MAXLEVEL) - 1e-3
-    empty = level < engine.nodes(EN.EN_MINLEVEL) + 1e-3
-    return (engine.node_types() == EN.EN_TANK) & (full | empty)
 
 
 def _walls(engine: Engine, law: Law, pipes: Array, bore: Array) -> tuple[Array, Array]:
@@ -215,6 +209,10 @@ def _doubts(engine: Engine, text: str, network: Network, law: Law) -> list[Findi
     if (odd := odd & network.is_pipe).any():
         pipes = network.link_names(odd)
         findings.append(warning("model-odd-walls", file=file, name=law.name, pipes=pipes))
+    peak, drawn = peak_demand(engine), network.demand.clip(min=0).sum()
+    if peak and drawn < _OFF_PEAK * peak.flow:
+        flows = {"flow": drawn / LITRE, "peak": peak.flow / LITRE}
+        findings.append(warning("model-off-peak", file=file, time=peak.clock, **flows))
     if other_law := law_stood_for(text):
         findings.append(note("model-equivalent-c", name=other_law))
     if engine.unstable:

@@ -4,6 +4,7 @@ import re
 
 from aquagis.errors import InputError, Place
 from aquagis.hydraulics.inp_rows import Row, rows_of
+from aquagis.ingest.numbers import NumberStyle, is_number, number_style
 from aquagis.ingest.text import plain
 
 __all__ = ["has_units", "standard_text"]
@@ -90,9 +91,10 @@ _LONGEST_LINE = 1000  # bytes; EPANET reads the rest of a longer line as a line 
 
 def standard_text(text: str, place: Place) -> str:
     """Return the model in EPANET's own keywords, with every line at its own number."""
-    lines, has_links = [], False
-    for row in rows_of(_with_english_headings(text)):
-        line = _standard_line(row, place.at(row.number))
+    lines, has_links, rows = [], False, list(rows_of(_with_english_headings(text)))
+    style = _comma_style(rows)
+    for row in rows:
+        line = _standard_line(row, style, place.at(row.number))
         if len(encoded := line.encode()) > _LONGEST_LINE:
             line = encoded[:_LONGEST_LINE].decode(errors="ignore")
             if ";" not in line and row.section not in _FREE_TEXT:
@@ -120,7 +122,17 @@ def _with_english_headings(text: str) -> str:
     return re.sub(r"(?m)^[ \t]*\[([^\]\n;]+)\]", english, spaced)
 
 
-def _standard_line(row: Row, place: Place) -> str:
+def _comma_style(rows: list[Row]) -> NumberStyle | None:
+    """Return how numbers are written, if any has a comma: rows pasted from a spreadsheet do."""
+    words = [
+        w for row in rows if row.section in _SHAPES for w in row.words[_SHAPES[row.section][1]]
+    ]
+    if not any("," in word and is_number(word) for word in words):
+        return None
+    return number_style(words, delimiter=" ", decimal=None)
+
+
+def _standard_line(row: Row, style: NumberStyle | None, place: Place) -> str:
     words, section = list(row.words), row.section
     if not words:
         return row.line
@@ -139,8 +151,19 @@ def _standard_line(row: Row, place: Place) -> str:
     elif section == "PUMPS" and len(words) == 4 and _number(words[3]) is not None:
         words.insert(3, "POWER")  # as EPANET 1 meant a lone number
     if section in _SHAPES:
+        numbers = _SHAPES[section][1]
+        if style:
+            words[numbers] = [_with_point(word, style, section, place) for word in words[numbers]]
         _check_shape(section, words, place)
     return row.with_words(words)
+
+
+def _with_point(word: str, style: NumberStyle, section: str, place: Place) -> str:
+    # Beside decimal commas a point is doubtful too, unless the file has decimal points as well.
+    doubtful = "," in word or ("." in word and style.decimal == ",")
+    if not (doubtful and is_number(word)):
+        return word
+    return f"{style.parse(word, f'[{section}]', place):.15g}"
 
 
 def _translated(word: str, translations: dict[str, str]) -> str:

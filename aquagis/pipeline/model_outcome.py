@@ -45,12 +45,11 @@ def model_outcome(
     language: str,
     products: Sequence[Product | None] | None = None,
     users: Array | None = None,
-    levels: Array | None = None,
 ) -> Outcome:
-    """`users` are the nodes to check, and `levels` the free surfaces at rest, if not as solved."""
+    """`users` are the nodes to check, if not those that draw water as solved."""
     network, solution = analysis.network, analysis.solution
     users = consumers(network) if users is None else users
-    static = _static_heads(analysis, network.head if levels is None else levels)
+    static = _static_heads(analysis, model.full_levels)
     still = np.abs(solution.flow) < 1e-9
     layers = model_layers(
         replace(network, demand=network.drawn(solution.flow), closed=network.closed & still),

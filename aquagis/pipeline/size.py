@@ -14,6 +14,7 @@ from aquagis.hydraulics.friction import Law
 from aquagis.hydraulics.inp_text import inp_text
 from aquagis.hydraulics.network import Network, Solution
 from aquagis.ingest.inp import ModelFile, read_model
+from aquagis.language import Phrase
 from aquagis.pipeline.model_outcome import model_outcome
 from aquagis.pipeline.size_checks import (
     class_findings,
@@ -32,6 +33,7 @@ from aquagis.standards.catalog import read_catalog
 __all__ = ["SizeOptions", "size_model"]
 
 _ATTEMPTS = 3
+_FROZEN_AT_TIME_ZERO = ("controls", "tanks")  # a full or empty tank is a fixed head like any other
 
 
 def size_model(
@@ -39,7 +41,7 @@ def size_model(
 ) -> Outcome:
     model, catalog = _sizable_model(path, options), read_catalog(options.catalog)
     network, law = model.network, options.law.of(model)
-    offers = offers_for(network, law, catalog, options)
+    offers = offers_for(model, law, catalog, options)
     problem = aim = state_problem(network, law, offers, options)
     progress("sizing", 0)
     for _ in range(_ATTEMPTS):
@@ -56,7 +58,7 @@ def size_model(
         )
 
     findings = input_findings(model, law, catalog, offers, options)
-    findings += confirmed.findings + class_findings(laid.network, confirmed.solution, products)
+    findings += confirmed.findings + class_findings(laid, confirmed.solution, products)
     findings += source_findings(laid.network, confirmed.solution)
     findings += reach_findings(problem) if confirmed.findings else []
     if len(sizing.untidy):
@@ -80,7 +82,9 @@ def size_model(
 
 def _sizable_model(path: Path, options: SizeOptions) -> ModelFile:
     model = read_model(path)
-    features = [name for name in model.foreign if name != "controls"]
+    features: list[Phrase | str] = [
+        Phrase(f"feature-{name}") for name in model.foreign if name not in _FROZEN_AT_TIME_ZERO
+    ]
     if model.law.name == "chezy-manning":  # a catalogue gives no n
         features.append("Chezy-Manning")
     if features:

@@ -89,11 +89,12 @@ def reach_findings(problem: Problem) -> list[Finding]:
 
 
 def class_findings(
-    laid: Network, solution: Solution, products: Sequence[Product | None]
+    model: ModelFile, solution: Solution, products: Sequence[Product | None]
 ) -> list[Finding]:
+    laid = model.network
     ratings = np.array([product.rating if product else np.inf for product in products])
     running = np.nan_to_num(solution.head - laid.elevation)  # the higher where water is injected
-    highest = np.max([pressure_at_rest(laid), running[laid.start], running[laid.end]], axis=0)
+    highest = np.max([pressure_at_rest(model), running[laid.start], running[laid.end]], axis=0)
     return _exceeded("unmet-class", highest - ratings, laid.link_ids)
 
 
@@ -109,7 +110,8 @@ def source_findings(laid: Network, solution: Solution) -> list[Finding]:
 def input_findings(
     model: ModelFile, law: Law, catalog: Catalog, offers: list[list[Offer]], options: SizeOptions
 ) -> list[Finding]:
-    network, findings = model.network, list(model.findings)
+    network, scaled = model.network, options.peak_factor != 1
+    findings = [f for f in model.findings if not (scaled and f.code == "model-off-peak")]
     wall = "roughness_mm" if isinstance(law, DarcyWeisbach) else "c"
     if wall in catalog.assumed:
         findings.append(warning("catalog-assumed", file=catalog.place, columns=[wall]))

@@ -103,10 +103,12 @@ class _Draft:
             replace(link, bore=pipe.bore, c=pipe.c, roughness=pipe.roughness) if pipe else link
             for link, pipe in zip(self._links, self.products, strict=True)
         ]
+        joints = (0, len(self._nodes) - len(self._model.tanks))
         return replace(
             self._model,
             network=Network.of(self._nodes, links),
-            tanks=np.pad(self._model.tanks, (0, len(self._nodes) - len(self._model.tanks))),
+            tanks=np.pad(self._model.tanks, joints),
+            full_levels=np.pad(self._model.full_levels, joints, constant_values=np.nan),
             positions=np.array(self._positions),
             bends=self._bends,
         )

@@ -13,6 +13,7 @@ from aquagis.hydraulics.friction import Law
 from aquagis.hydraulics.network import Kind, Network
 from aquagis.hydraulics.single_pipe import flow_for_loss
 from aquagis.hydraulics.topology import static_heads
+from aquagis.ingest.inp import ModelFile
 from aquagis.ingest.records import read_records
 from aquagis.pipeline.model_changes import LawChoice
 from aquagis.sizing.optimise import Method
@@ -133,16 +134,21 @@ def _meeting_alone(network: Network) -> Array:
     return links[twice[np.argsort(ends[twice], kind="stable")]].reshape(-1, 2)
 
 
-def pressure_at_rest(network: Network) -> Array:
-    """Return for each link the pressure at its lower end, with no demand and pumps at shut-off."""
-    pressure = np.nan_to_num(static_heads(network, network.head) - network.elevation)
-    return np.maximum(pressure[network.start], pressure[network.end])
+def pressure_at_rest(model: ModelFile) -> Array:
+    """Return each link's greatest pressure with no demand, tanks full and pumps at shut-off."""
+    network = model.network
+    ends = np.array([network.start, network.end])
+    heads = static_heads(network, model.full_levels)[ends]
+    # A pipe into a tank stands at its higher head as far as the float valve.
+    heads = np.where(network.closed, heads, np.fmax(*heads))
+    return np.nan_to_num(heads - network.elevation[ends]).max(axis=0)
 
 
 def offers_for(
-    network: Network, law: Law, catalog: Catalog, options: SizeOptions
+    model: ModelFile, law: Law, catalog: Catalog, options: SizeOptions
 ) -> list[list[Offer]]:
     """Offer each pipe the classes that hold its pressure at rest, or failing that the strongest."""
+    network = model.network
     products = sorted(
         _stock(catalog, options), key=lambda p: (-_carried(p, law), p.price, -p.rating)
     )
@@ -151,7 +157,7 @@ def offers_for(
         [Offer(p) for p in _worth_buying([p for p in products if p.rating >= rating])]
         for rating in ratings
     ]
-    needed = np.searchsorted(ratings[:-1], pressure_at_rest(network) - 1e-9)
+    needed = np.searchsorted(ratings[:-1], pressure_at_rest(model) - 1e-9)
     new = [
         by_class[n] if pipe else [Offer(None)]
         for n, pipe in zip(needed, network.is_pipe, strict=True)

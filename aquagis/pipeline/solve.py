@@ -104,7 +104,6 @@ def solve_model(path: Path, options: SolveOptions, *, crs: CRS | None, language:
         crs=crs,
         language=language,
         users=users,
-        levels=model.full_levels,
     )
 
 

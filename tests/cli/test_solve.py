@@ -226,6 +226,28 @@ def test_pressure_at_rest_is_taken_with_tanks_full(solve):
     assert solve(text).static["A"] == approx(102 - 60)
 
 
+@pytest.mark.parametrize("level", [1, 4], ids=["filling", "full"])
+def test_a_tank_breaks_the_pressure_of_the_main_that_fills_it(solve, level):
+    text = VILLAGE.replace("[RESERVOIRS]\nR 100", f"[TANKS]\nR 98 {level} 0 4 5")
+    main = "[RESERVOIRS]\nS 160\n[JUNCTIONS]\nM 90\n[PIPES]\nm1 S M 500 40 150\nm2 M R 500 40 150"
+    static = solve(extended(text, main), "--max-pressure", 60).static
+    assert [static[name] for name in "MRA"] == approx([160 - 90, 4, 102 - 60])
+
+
+def test_a_tank_that_starts_empty_is_named(solve):
+    text = VILLAGE.replace("[RESERVOIRS]\nR 100", "[TANKS]\nR 98 0 0 4 5")
+    assert "lowest level" in solve(text, status=2)
+
+
+def test_a_time_zero_that_is_not_the_peak_is_pointed_out_with_its_cure(solve):
+    daily = "[PATTERNS]\n1 0.5 1 2 1\nflat 1\n[DEMANDS]\nA 0.9 flat\n[TIMES]\nPattern Timestep 3:30"
+    message = solve(extended(VILLAGE, daily)).findings["model-off-peak"]["message"]
+    assert "2.60 L/s" in message and "7.70 L/s" in message
+    peak = solve(extended(VILLAGE, daily, "Pattern Start 7:00"))
+    assert sum(peak.demand.values()) == approx(7.7)
+    assert "model-off-peak" not in peak.findings
+
+
 def test_a_limit_met_by_one_law_and_not_the_other_is_reported(solve):
     least = epanet_heads(VILLAGE)["A"] - 60 - 0.02
     findings = solve(VILLAGE, "--min-pressure", least, "--compare", "2").findings

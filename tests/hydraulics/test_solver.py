@@ -143,6 +143,20 @@ def test_a_check_valve_is_a_bypass_only_downhill(ends, paths):
     assert [path for _, path in bypassed_reducers(network)] == paths
 
 
+def test_a_check_valve_keeps_a_higher_source_off_the_pipes_behind_it():
+    nodes = [Node("low", 50, head=50), Node("A", 0), Node("B", 0), Node("high", 90, head=90)]
+    links = [Link("a", 0, 1, 9), Link("c", 1, 2, 9, kind=Kind.CHECK), Link("b", 2, 3, 9)]
+    network = Network.of(nodes, links)
+    assert static_heads(network, network.head) == approx([50, 50, 90, 90])
+
+
+@pytest.mark.parametrize(("level", "paths"), [(65, []), (80, [[1, 2]])])
+def test_a_path_through_a_tank_is_a_bypass_only_above_the_valves_setting(level, paths):
+    nodes = [Node("R", 100, head=100), Node("A", 0), Node("T", level, head=level)]
+    links = [Link("v", 0, 1, kind=Kind.REDUCER, setting=70), Link("a", 0, 2, 9), Link("b", 2, 1, 9)]
+    assert [path for _, path in bypassed_reducers(Network.of(nodes, links))] == paths
+
+
 def test_a_still_pipe_is_written_with_a_c_fit_for_use():
     network = through(0, length=1)
     walls = epanet_walls(network, friction_law("darcy-weisbach"), np.zeros(3))

@@ -168,6 +168,11 @@ def test_spanish_keywords_in_any_encoding(tmp_path, encoding):
     )
 
 
+@pytest.mark.parametrize("text", [VILLAGE.replace(".", ","), VILLAGE.replace("54.2", "54,2")])
+def test_decimal_commas_pasted_from_a_spreadsheet_are_read(tmp_path, text):
+    assert read(tmp_path, text).solution.head == approx(read(tmp_path, VILLAGE).solution.head)
+
+
 def test_the_end_of_a_long_comment_is_not_read_as_data(tmp_path):
     text = VILLAGE.replace(";school", ";" + "ñ " * 900 + "ghost 1 5")
     assert our_heads(read(tmp_path, text)) == approx(epanet_heads(VILLAGE), abs=1e-3)
@@ -182,7 +187,8 @@ def test_a_model_cannot_make_epanet_write_files(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "code", "line"),
     [
-        ("C 52 0.8", "C 52 0,8", "bad-model", 8),
+        ("C 52 0.8", "C 52 0:8x", "bad-model", 8),
+        ("C 52 0.8", "C 1,052 0,8", "ambiguous-number", 8),
         ("C 52 0.8", "C 52 nan", "not-a-number", 8),
         ("C 52 0.8", "C", "model-row-short", 8),
         ("C 52 0.8", "C 52 0.8\nC 52 0.8", "bad-model", 9),
@@ -194,7 +200,7 @@ def test_a_model_cannot_make_epanet_write_files(tmp_path):
         (VILLAGE, "1,8227945.4,819263.2,3049.26", "not-a-model", None),
         (VILLAGE, "", "not-a-model", None),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_fault_is_refused_at_its_line(tmp_path, old, new, code, line):
     with pytest.raises(InputError) as refusal:

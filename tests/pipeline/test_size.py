@@ -158,6 +158,14 @@ def test_the_class_follows_the_pressure_at_rest_and_brings_its_own_bore(size):
     assert set(size(hill, "--material", "hdpe", catalog=CLASSES).bores.values()) == {55.4}
 
 
+@pytest.mark.parametrize("level", [0, 1, 4], ids=["empty", "filling", "full"])
+def test_the_class_holds_a_full_tank_and_not_the_spring_above_it(size, level):
+    model = f"""[JUNCTIONS]\nJ 0 1\nK -5 1\n[RESERVOIRS]\nS 120\n[TANKS]\nR 43 {level} 0 4 5
+[PIPES]\nM S R 900 50 150\nP R J 100 50 150\nQ J K 100 50 150\n[OPTIONS]\nUnits LPS\n"""
+    sized = size(model, catalog=CLASSES)
+    assert [sized.pipes[name]["class"] for name in "MPQ"] == ["C-10", "C-5", "C-10"]
+
+
 def test_a_pressure_that_no_class_holds_is_an_error(size):
     sized = size(MAIN.replace("R 40", "R 112"), catalog=CLASSES)
     assert sized.status == 3
@@ -229,6 +237,7 @@ def test_other_limits_that_cannot_be_met_are_named(size, options, code, text):
     ("model", "catalog", "code"),
     [
         (MAIN + "[PATTERNS]\n1 0.4 1.8\n", CATALOG, "sized-for-one-moment"),
+        (MAIN + "[PATTERNS]\n1 0.4 1.8\n", CATALOG, "model-off-peak"),
         (MAIN.replace("J 0 3", "J 0 0"), CATALOG, "nothing-drawn"),
         (MAIN + "[RESERVOIRS]\nS 41\n[PIPES]\nQ S J 900 99 99\n", CATALOG, "sources-unlimited"),
         (MAIN.replace("500 100", "500 0.1") + "Headloss D-W\n", CATALOG, "catalog-assumed"),

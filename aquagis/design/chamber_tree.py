@@ -10,12 +10,12 @@ from aquagis.arrays import Array
 from aquagis.design.chamber_programme import Prices, Reach, Station, best_sites
 from aquagis.design.model import Model
 from aquagis.design.needs import inlet_needs
+from aquagis.design.zone_levels import ALLOWANCE
 from aquagis.hydraulics.friction import area_of
 from aquagis.layout.system import Pipe
 
-__all__ = ["LOOP_ALLOWANCE", "Tree"]
+__all__ = ["Tree"]
 
-LOOP_ALLOWANCE = 4.0  # head kept for the friction of loops that are not sized yet
 _STEP, _DROP = 25.0, 2.0  # between stations
 _MOST_STATIONS = 3000  # past this, stations are spaced more widely
 _FINER = np.linspace(-1, 1, 17)  # steps to either side of a site, tried in a second pass
@@ -87,7 +87,7 @@ class Tree:
         model, rules, settings = self.model, self.model.basis.rules, self.model.basis.pipes
         stations, where = self._stations(offered, spacing)
         is_source = model.system.nodes[self.root].kind != "junction"
-        head = float(model.lowest_static[self.root]) - (0 if is_source else LOOP_ALLOWANCE / 2)
+        head = float(model.lowest_static[self.root]) - (0 if is_source else ALLOWANCE / 2)
         prices = Prices(
             chamber=settings.chamber_cost,
             valve=settings.reducing_valve_cost or _VALVE_COST * settings.chamber_cost,

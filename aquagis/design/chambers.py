@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from aquagis.design.chamber_tree import LOOP_ALLOWANCE, Tree
+from aquagis.design.chamber_tree import Tree
 from aquagis.design.model import Model
 from aquagis.design.needs import pipe_needs
+from aquagis.design.zone_levels import ALLOWANCE, allowance
 from aquagis.layout.system import Draft, System
 
 __all__ = ["place_chambers"]
@@ -62,14 +63,14 @@ def _onward_needs(model: Model) -> dict[int, float]:
     if not model.looped.any():
         return needs
     beyond = np.full(len(system.nodes), -np.inf)
-    beyond[list(needs)] = list(needs.values())
+    beyond[list(needs)] = np.add(list(needs.values()), ALLOWANCE)
     for pipe in system.pipes:
         node = pipe.end if forest.parent[pipe.end] == pipe.start else pipe.start
-        beyond[node] = max(
-            beyond[node], pipe_needs(model, pipe, model.basis.rules.min_pressure_m)[1].max()
-        )
+        shares, heads = pipe_needs(model, pipe, model.basis.rules.min_pressure_m)
+        heads = heads + allowance(model, pipe, shares * pipe.profile.length)
+        beyond[node] = max(beyond[node], heads.max())
     for node in reversed(forest.order):
         if (parent := forest.parent[node]) >= 0 and model.zone[parent] == model.zone[node]:
             beyond[parent] = max(beyond[parent], beyond[node])
     entries = np.union1d(*(ends[model.looped] for ends in system.ends)).tolist()
-    return needs | {node: beyond[node] + LOOP_ALLOWANCE for node in entries}
+    return needs | {node: beyond[node] for node in entries}

@@ -48,6 +48,18 @@ class Model:
         return self.forest.looped(*self.system.ends)
 
     @cached_property
+    def into_network(self) -> Array:
+        """The metres of network pipe on the way to each node."""
+        forest, links = self.forest, self.system.links
+        metres = np.zeros(len(self.system.nodes))
+        for node in forest.order:
+            if (parent := forest.parent[node]) >= 0:
+                link = links[forest.link[node]]
+                in_network = isinstance(link, Pipe) and link.role == "network"
+                metres[node] = metres[parent] + (link.length if in_network else 0)
+        return metres
+
+    @cached_property
     def _lumped(self) -> tuple[Array, Array]:
         """Peak-hour flow and dwellings by node.
 

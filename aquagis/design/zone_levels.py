@@ -8,9 +8,10 @@ from aquagis.arrays import Array
 from aquagis.design.model import Model
 from aquagis.layout.system import Pipe
 
-__all__ = ["ALLOWANCE", "CREEP", "Spans", "looped_core", "service_levels"]
+__all__ = ["ALLOWANCE", "CREEP", "Spans", "allowance", "looped_core", "service_levels"]
 
-ALLOWANCE = 4.0  # head kept for friction
+ALLOWANCE = 4.0  # the most head kept for the friction of loops that are not sized yet
+_LEAST_ALLOWANCE, _GRADIENT = 1.5, 0.015
 CREEP = 0.25  # valves are set this much under the limit
 _LONG_BRANCH = 300.0  # longer ones are left to the placing of chambers
 
@@ -47,13 +48,20 @@ def looped_core(model: Model, seed: int) -> list[int]:
     return sorted(kept)
 
 
+def allowance(model: Model, pipe: Pipe, stations: Array) -> Array:
+    """Return the head kept for friction along a pipe: less near the network's entry."""
+    first, last = model.into_network[[pipe.start, pipe.end]]
+    metres = np.minimum(first + stations, last + pipe.profile.length - stations)
+    return np.clip(_GRADIENT * metres, _LEAST_ALLOWANCE, ALLOWANCE)
+
+
 def service_levels(model: Model, pipe: Pipe) -> tuple[Array, Array, Array]:
     """Return the taps' stations, and the lowest and highest static level that suits each."""
     rules = model.basis.rules
     stations, ground = np.array([(s.station, s.ground) for s in pipe.services]).reshape(-1, 2).T
     return (
         stations,
-        ground + rules.min_pressure_m + ALLOWANCE,
+        ground + rules.min_pressure_m + allowance(model, pipe, stations),
         ground + rules.max_static_pressure_m - CREEP,
     )
 

@@ -75,7 +75,7 @@ def test_zones_on_a_slope_keep_loops_and_cannot_be_bypassed(tmp_path):
     design = aquagis.run(write_town(tmp_path, FIFTY, columns=6, rows=3, slope=0.2))
     assert design.ok
     assert design.services["static_m"].max() <= 50
-    assert design.summary["pressure_zones"] >= 3
+    assert design.summary["pressure_zones"] == 2  # the fewest that 80 m of relief allows
     assert design.summary["loops"] >= 9
     number = {name: n for n, name in enumerate(design.nodes["id"])}
     pipes = design.pipes[design.pipes["status"] != "closed"]
@@ -106,6 +106,8 @@ def test_lluta_keeps_its_nine_loops_under_fifty_metres():
     design = aquagis.run(ROOT / "pipelines/lluta.toml")
     assert design.ok
     assert design.summary["loops"] == 9
+    # Its highest lots have little head to spare, but lie so near the entry that they lose little.
+    assert (design.summary["chambers"], design.summary["pressure_zones"]) == (1, 1)
     assert len(design.services) == 181
     assert design.services["static_m"].max() <= 50
     assert design.services["press_m"].min() >= 5

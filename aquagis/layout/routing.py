@@ -1,7 +1,7 @@
 """Least-cost routes over known ground, round lots and under the grade line."""
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from aquagis.arrays import Array, bounds_of, chainage, expand
+from aquagis.arrays import Array, bounds_of, expand
+from aquagis.layout.grade_line import GradeLine, Overshoot
 from aquagis.terrain.grid import empty_grid
 from aquagis.terrain.ground import Ground
 
 __all__ = ["Router"]
-
-Ceiling = Callable[[Array], Array]
 
 _CELLS = 25_000
 _CLEARANCE = 0.3  # from lots
@@ -24,7 +23,7 @@ _BEND = 30.0  # metres of pipe that one bend is worth
 _CLIMB = 10.0
 _LOOK_BACK = 40
 _LOWERINGS = (0, 5, 10, 20, 40)
-_TAPER = 300.0
+_WORTH_A_DETOUR = 0.25  # metres of head
 
 
 class Router:
@@ -60,33 +59,36 @@ class Router:
         ends = np.array([start, nearest])
         if distance < 1:
             return ends
+        grade, best = GradeLine(ends, head, arrival), None
         for margin in (min(max(60, 0.6 * distance), 1500), 4 * distance + 1500):
             area = self.open_ground(ends, margin, ends=ends)
             if distance < 60 and area.covers(shapely.LineString(ends)):
                 return ends
-            if (found := self._search(area, ends, goals, head, arrival)) is not None:
-                return found
-        return None
+            found = self._search(area, goals, grade)
+            if found and (not best or found[0].beyond_reach < best[0].beyond_reach / 2):
+                best = found
+            if best and not best[0].beyond_reach:
+                break
+        return best[1] if best else None
 
-    def _search(
-        self, area: Any, ends: Array, goals: Array, head: float | None, arrival: float | None
-    ) -> Array | None:
+    def _search(self, area: Any, goals: Array, grade: GradeLine) -> tuple[Overshoot, Array] | None:
         goals = goals[shapely.intersects_xy(area, *goals.T)]
         if not len(goals):
             return None
         cell = max(2.0, math.sqrt(area.envelope.area / _CELLS))
-        xy, pairs = self._web(area, np.vstack([ends[:1], goals]), cell)
+        xy, pairs = self._web(area, np.vstack([grade.ends[:1], goals]), cell)
         level = self.ground.elevation(xy)
         pairs = pairs[np.isfinite(level[pairs]).all(axis=1)]
         pairs = np.vstack([pairs, pairs[:, ::-1]])
         here, there = pairs.T
         slope = np.nan_to_num(self._steepness(xy, level, cell))
-        plain = _cost(np.hypot(*(xy[there] - xy[here]).T), level[here], level[there], slope[there])
-        best: tuple[float, Array] | None = None
-        for lowering in _LOWERINGS if arrival is not None else _LOWERINGS[:1]:
-            ceiling = _ceiling(ends, head, arrival, lowering)
-            above = np.nan_to_num(level - ceiling(xy)).clip(min=0)
-            cost = plain + np.hypot(*(xy[there] - xy[here]).T) * (above[here] + above[there])
+        run = np.hypot(*(xy[there] - xy[here]).T)
+        plain = _cost(run, level[here], level[there], slope[there])
+        best: tuple[Overshoot, Array] | None = None
+        for lowering in _LOWERINGS:
+            lowered = replace(grade, lowering=lowering)
+            toll = lowered.toll(xy, level)
+            cost = plain + run * (toll[here] + toll[there]) / 2
             web = csr_array((cost + 1e-6, (here, there)), shape=(len(xy),) * 2)
             total, previous = dijkstra(web, indices=0, return_predecessors=True)
             path = [1 + int(total[1 : 1 + len(goals)].argmin())]
@@ -94,14 +96,13 @@ class Router:
                 return None
             while path[-1]:
                 path.append(previous[path[-1]])
-            line = self._straightened(xy[path[::-1]], slope[path[::-1]], area, ceiling, cell)
-            excess = self._excess(line, head, arrival)
-            if best is None or excess < best[0] - 0.25:
-                best = excess, line
-            if excess <= 1:
+            line = self._straightened(xy[path[::-1]], slope[path[::-1]], area, lowered, cell)
+            over = grade.overshoot(self.ground.profile(line))
+            if best is None or (over.beyond_reach, over.above_even + _WORTH_A_DETOUR) < best[0]:
+                best = over, line
+            if over.above_even <= 1:
                 break
-        assert best is not None
-        return best[1]
+        return best
 
     def _web(self, area: Any, given: Array, cell: float) -> tuple[Array, Array]:
         """Return nodes and the pairs of them that a pipe may join; the given nodes come first.
@@ -139,7 +140,7 @@ class Router:
         return np.hypot(*steps) / cell
 
     def _straightened(
-        self, xy: Array, slope: Array, area: Any, ceiling: Ceiling, cell: float
+        self, xy: Array, slope: Array, area: Any, grade: GradeLine, cell: float
     ) -> Array:
         """Choose the bends among the path's vertices, by the same cost plus a price per bend."""
         keep = np.append(True, np.hypot(*np.diff(xy, axis=0).T) > 1e-6)
@@ -162,9 +163,7 @@ class Router:
         level = self.ground.elevation(points)
         steep = np.interp(first[chord] + share * (last - first)[chord], np.arange(len(xy)), slope)
         run = (length / steps)[chord[1:]]
-        piece = _cost(run, level[:-1], level[1:], steep[1:]) + 2 * run * (level - ceiling(points))[
-            1:
-        ].clip(min=0)
+        piece = _cost(run, level[:-1], level[1:], steep[1:]) + run * grade.toll(points, level)[1:]
         cost = (
             np.bincount(chord[1:], np.where(rank[1:] > 0, np.nan_to_num(piece, nan=1e6), 0)) + _BEND
         )
@@ -177,17 +176,6 @@ class Router:
             path.append(previous[path[-1]])
         return xy[path[::-1]]
 
-    def _excess(self, xy: Array, head: float | None, arrival: float | None) -> float:
-        """Return how far the ground rises above a uniform grade line."""
-        if head is None or arrival is None:
-            return 0.0
-        profile = self.ground.profile(xy)
-        return float(
-            np.nanmax(
-                profile.ground - np.interp(profile.stations, [0, chainage(xy)[-1]], [head, arrival])
-            )
-        )
-
 
 def _cost(run: Array, here: Array, there: Array, steepness: Array) -> Array:
     """Price a step in metres of pipe on the flat: dearer across or up steep slopes."""
@@ -196,14 +184,3 @@ def _cost(run: Array, here: Array, there: Array, steepness: Array) -> Array:
     across = np.sqrt((steepness**2 - grade**2).clip(min=0))
     awkward = 4 * (across - 0.3).clip(min=0) + 4 * (grade - 0.4).clip(0, 5)
     return np.hypot(run, rise) * (1 + awkward) + _CLIMB * rise.clip(min=0)
-
-
-def _ceiling(ends: Array, head: float | None, arrival: float | None, lowering: float) -> Ceiling:
-    def height(xy: Array) -> Array:
-        if head is None or arrival is None:
-            return np.full(len(xy), 1e9 if head is None else head)
-        behind, ahead = (np.hypot(*(xy - end).T) for end in ends)
-        taper = np.minimum(np.minimum(behind, ahead) / _TAPER, 1)
-        return head - (head - arrival) * behind / (behind + ahead) - lowering * taper
-
-    return height

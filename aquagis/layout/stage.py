@@ -22,7 +22,7 @@ from aquagis.layout.straighten import offset_axes
 from aquagis.layout.street_space import StreetSpace, blocks_of
 from aquagis.layout.streets import derive_streets
 from aquagis.layout.system import Device, Draft, Node, Pipe, System
-from aquagis.layout.tank_site import suggest_tank
+from aquagis.layout.tank_site import spots_to_serve, suggest_tank
 from aquagis.layout.ways import Tracer
 from aquagis.settings.design import Rules
 from aquagis.settings.system import LayoutSettings
@@ -48,8 +48,10 @@ def lay_system(
     )
     index: dict[str, int] = {}
     for work in sorted(brief.works, key=lambda work: work.xy is None):
-        sited = work if work.xy else _sited(work, brief, lots, tracer.router, draft, index, rules)
-        index[work.name] = draft.add(_structure(sited, brief, ground))
+        if work.xy is None:
+            spots = spots_to_serve(lots, streets.geometry()[1])
+            work = _sited(work, brief, spots, tracer.router, draft, index, rules)
+        index[work.name] = draft.add(_structure(work, brief, ground))
     for main in brief.mains:
         _lay_main(draft, main, index[main.start], index[main.end], tracer, rules)
     if brief.networks:
@@ -156,14 +158,13 @@ def _structure(work: Work, brief: Brief, ground: Ground) -> Node:
 def _sited(
     work: Work,
     brief: Brief,
-    lots: Sequence[Lot],
+    xy: Array,
     router: Router,
     draft: Draft,
     index: dict[str, int],
     rules: Rules,
 ) -> Work:
     areas = [network.area for network in brief.networks if network.tank == work.name]
-    xy = shapely.get_coordinates(shapely.point_on_surface([lot.shape for lot in lots]))
     if areas and all(area is not None for area in areas):
         xy = xy[shapely.intersects_xy(shapely.union_all(areas), *xy.T)]
     served = np.column_stack([xy, router.ground.elevation(xy)])

@@ -1,6 +1,7 @@
 """A site for a tank whose position the user left open."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,29 @@ import shapely
 from scipy.spatial import KDTree
 
 from aquagis.arrays import XY, Array, as_xy
+from aquagis.ingest.plan import Lot
 from aquagis.terrain.grid import empty_grid
 from aquagis.terrain.ground import Ground
 
-__all__ = ["suggest_tank"]
+__all__ = ["spots_to_serve", "suggest_tank"]
 
 _CELLS = 40_000
 _FALL = 0.004  # the flattest gravity main worth building
 _FRICTION = 0.005  # head allowed per metre of the way to the farthest lot
 _TOWER = 60.0  # metres of pipe that one metre of tower is worth
 _ROOM = 4.0
+_FRONTAGE = 15.0
+
+
+def spots_to_serve(lots: Sequence[Lot], streets: Array) -> Array:
+    """Return the lots' middles, fronts and streets: on a slope, any may be the highest."""
+    shapes = np.array([lot.shape for lot in lots], dtype=object)
+    spots = [shapely.get_coordinates(shapely.point_on_surface(shapes))]
+    for these, others in ((shapes, streets), (streets, shapes)):
+        xy = shapely.get_coordinates(shapely.segmentize(these, _FRONTAGE))
+        near = shapely.STRtree(others).query(shapely.points(xy), "dwithin", distance=_FRONTAGE)[0]
+        spots.append(xy[np.unique(near)])
+    return np.vstack(spots)
 
 
 def suggest_tank(

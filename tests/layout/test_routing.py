@@ -73,3 +73,21 @@ def test_a_suggested_tank_stands_high_enough_and_outside_the_lots(tmp_path):
     assert design.ok
     assert "tank-suggested" in codes(design)
     assert not design.lots.intersects(design.nodes.query("kind == 'tank'").geometry.iloc[0]).any()
+
+
+def test_a_suggested_tank_serves_a_street_that_runs_above_its_lots(tmp_path):
+    system = '[[tanks]]\nname = "T"\n[[networks]]\nname = "N"\ntank = "T"\n'
+    town = write_town(tmp_path, system=system, columns=2, ground=lambda x, y: 1000 + 0.55 * y)
+    assert aquagis.run(town).ok
+
+
+def test_a_steep_main_goes_round_a_spur_that_is_higher_than_its_spring(tmp_path):
+    """The detour lies far above an even grade line, but only the short way is impossible."""
+
+    def ground(x, y):
+        spur = 12 * np.exp(-(((x - 80) / 30) ** 2)) * np.clip((260 - abs(y)) / 60, 0, 1)
+        return np.interp(x, [0, 140, 800], [1000, 996, 915]) + spur
+
+    design = aquagis.run(write_site(tmp_path, LINE, ground=ground, **VALLEY))
+    assert design.ok
+    assert main_line(design).bounds[3] - main_line(design).bounds[1] > 230

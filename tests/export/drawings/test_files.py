@@ -41,13 +41,27 @@ def test_tables_and_names_keep_to_the_dxf_reference(output, name):
             "VIEWPORTS",
             *(it.dxf.name for it in doc.layers),
         }
-        assert all(len(line) > 1 for line in layout.query("LWPOLYLINE"))
+        for line in layout.query("LWPOLYLINE"):
+            assert len(line) > 1
+            assert line.dxf.flags & ezdxf.const.LWPOLYLINE_PLINEGEN  # or dashed curves look solid
+    for block in doc.blocks:
+        declared = block.block.dxf.flags & ezdxf.const.BLK_NON_CONSTANT_ATTRIBUTES
+        assert bool(declared) == bool(block.query("ATTDEF"))
+
+
+@pytest.mark.parametrize("name", ["lluta", "variant"])
+def test_every_handle_is_its_own_and_under_the_seed(output, name):
+    lines = (output(name) / "drawings" / "plans.dxf").read_text("utf-8").split("\n")
+    tags = zip(lines[::2], lines[1::2], strict=False)
+    seed, *handles = (int(value, 16) for code, value in tags if int(code or 0) in (5, 105))
+    assert len(set(handles)) == len(handles) and max(handles) < seed
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-def test_gdal_reads_the_model_at_true_coordinates(output, name):
+def test_gdal_reads_the_model_at_true_coordinates(output, name, monkeypatch):
     out = output(name)
-    drawn = pyogrio.read_dataframe(out / "drawings" / "plans.dxf", encoding="utf-8")
+    monkeypatch.setenv("DXF_ENCODING", "UTF-8")
+    drawn = pyogrio.read_dataframe(out / "drawings" / "plans.dxf")
     drawn = drawn[drawn.PaperSpace != 1]  # GDAL reads the first sheet too
     pipes, lots = drawn[drawn.Layer.isin(PIPES)], drawn[drawn.Layer == "CAT-LOTE"]
     assert len(pipes) == len(layer(out, "pipes"))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from aquagis.costs.prices import Price, PriceList
+from aquagis.errors import InputError
 from aquagis.ingest.text import plain
 from aquagis.language import LANGUAGES, Words
 from aquagis.settings.dossier import Costs
@@ -12,6 +13,13 @@ from aquagis.standards.catalog import Product
 __all__ = ["CHAPTERS", "Budget", "Line", "Quantity", "price_quantities"]
 
 CHAPTERS = ("preliminaries", "earthworks", "pipes", "fittings", "services", "structures")
+# Any other unit is a count: und, pza, glb...
+_MEASURES = {
+    **dict.fromkeys(["m", "ml", "m l", "metro", "metros", "metro lineal"], "m"),
+    **dict.fromkeys(["m2", "m 2", "metro cuadrado"], "m²"),
+    **dict.fromkeys(["m3", "m 3", "metro cubico"], "m³"),
+    "hp": "HP",
+}
 
 
 @dataclass(frozen=True)
@@ -95,6 +103,15 @@ def _chapters_by_name() -> dict[str, str]:
     }
 
 
+def _price_in_its_unit(item: Quantity, prices: PriceList) -> Price:
+    """Refuse, say, a tank's lump sum, which would be multiplied by its cubic metres."""
+    price = prices.find(item.code, item.size)
+    if price.value and price.unit and _MEASURES.get(plain(price.unit), "u") != item.unit:
+        units = {"given": price.unit, "unit": item.unit}
+        raise InputError("price-unit", price.place, name=item.code, **units)
+    return price
+
+
 def price_quantities(
     quantities: Sequence[Quantity], prices: PriceList, settings: Costs, currency: str = ""
 ) -> Budget:
@@ -105,7 +122,7 @@ def price_quantities(
             illustrative = item.product.price_source == "illustrative"
             lines.append(Line(item, Price(item.product.price or None, illustrative=illustrative)))
         else:
-            lines.append(Line(item, prices.find(item.code, item.size)))
+            lines.append(Line(item, _price_in_its_unit(item, prices)))
     chapters = _chapters_by_name()
     for (code, size), price in prices.entries.items():
         if price.quantity:

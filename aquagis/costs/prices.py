@@ -3,28 +3,27 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from aquagis.errors import InputError, suggestion
-from aquagis.ingest.records import Record, read_records
+from aquagis.errors import NOWHERE, InputError, Place, suggestion
+from aquagis.ingest.records import Record, read_priced
 from aquagis.ingest.text import plain
-from aquagis.standards.catalog import nominal_size, same_size
+from aquagis.standards.pipe_names import nominal_size, same_size
 
 __all__ = ["Part", "Price", "PriceList", "read_prices"]
 
 _COLUMNS = {
     "code": ("codigo", "item"),
     "size": ("diametro", "medida"),
-    "price": ("precio", "precio unitario", "unit price"),
+    "price": ("precio unitario", "unit price", "costo unitario", "p.u.", "precio"),
     "per_inch": ("por pulgada",),
     "per_day": ("rendimiento",),
     "currency": ("moneda",),
     "source": ("fuente",),
     "part": ("insumo", "recurso"),
     "quantity": ("cantidad", "metrado"),
-    "unit": ("unidad",),
+    "unit": ("unidad", "und"),
     "description": ("descripcion",),
     "chapter": ("capitulo",),
 }
-_TOTALS = ("total", "totales", "subtotal", "sub total", "suma", "sum", "costo directo")
 _YES = ("yes", "si", "true", "verdadero", "1", "x")
 _NO = ("", "no", "false", "falso", "0")
 _AGREEMENT = 0.01  # between a quoted price and the sum of its breakdown, as a share
@@ -51,6 +50,7 @@ class Price:
     unit: str = ""
     quantity: float = 0.0  # of an item that the user adds to the budget
     chapter: str = ""
+    place: Place = NOWHERE
 
 
 @dataclass(frozen=True)
@@ -82,16 +82,14 @@ def read_prices(path: Path) -> PriceList:
     items: dict[tuple[str, str], Record] = {}
     breakdowns: dict[tuple[str, str], list[Record]] = {}
     spellings: dict[str, str] = {}
-    currency = ""
-    for record in read_records(path, _COLUMNS, required=("code", "price")):
+    rows, currency = read_priced(path, _COLUMNS, required=("code", "price"), price="price")
+    for record in rows:
         code = record.text("code")
         if not code:
             if any(record.text(column) for column in ("price", "quantity", "part")):
                 raise InputError("empty-cell", record.place, column="code")
             continue  # a caption between the rows
-        if plain(code) in _TOTALS:
-            raise InputError("total-row", record.place, name=code)
-        currency = _one_currency(record, currency)
+        record.refuse_total("code")
         key = spellings.setdefault(plain(code) or code, code), record.text("size")
         if record.text("part"):
             breakdowns.setdefault(key, []).append(record)
@@ -102,13 +100,6 @@ def read_prices(path: Path) -> PriceList:
         quoted = entries.get(key, Price(None))
         entries[key] = _with_breakdown(quoted, records)
     return PriceList(entries, currency)
-
-
-def _one_currency(record: Record, so_far: str) -> str:
-    currency = record.text("currency")
-    if currency and so_far and currency.casefold() != so_far.casefold():
-        raise InputError("mixed-currencies", record.place, one=so_far, other=currency)
-    return so_far or currency
 
 
 def _not_negative(record: Record, column: str) -> float:
@@ -133,6 +124,7 @@ def _price(record: Record) -> Price:
         unit=record.text("unit"),
         quantity=_not_negative(record, "quantity"),
         chapter=record.text("chapter"),
+        place=record.place,
     )
 
 

@@ -13,7 +13,8 @@ from aquagis.design.stage import Hydraulics
 from aquagis.settings.dossier import Costs
 from aquagis.settings.file import Settings
 from aquagis.settings.system import Tank
-from aquagis.standards.catalog import Product, nominal_size
+from aquagis.standards.catalog import Product
+from aquagis.standards.pipe_names import nominal_size
 from aquagis.works.chlorination import CHLORINATORS
 from aquagis.works.stage import CivilWorks
 

@@ -102,6 +102,7 @@ def read_tasks(path: Path) -> list[Task]:
     for row in read_records(path, _COLUMNS, required=("task",)):
         if not row.text("task"):
             raise InputError("empty-cell", row.place, column="task")
+        row.refuse_total("task")
         if row.text("days") or not row.text("quantity"):
             days = row.positive("days")
         else:

@@ -12,6 +12,7 @@ from aquagis.costs.tariff import tariff
 from aquagis.design.stage import Hydraulics
 from aquagis.errors import Place
 from aquagis.findings import Finding, Findings, note, warning
+from aquagis.ingest.text import plain
 from aquagis.language import Phrase
 from aquagis.settings.file import Settings
 from aquagis.works.chlorination import CHLORINATORS
@@ -93,6 +94,10 @@ def _findings(budget: Budget, prices: PriceList, sheet: Worksheet | None) -> lis
         findings.append(warning("unpriced", count=len(items), items=items))
     if any(code == "pipe" and not price.quantity for (code, _), price in prices.entries.items()):
         findings.append(warning("pipe-price-unused"))
+    measured = {plain(line.item.code) for line in budget.lines if not line.item.added}
+    added = [line.item.code for line in budget.lines if line.item.added]
+    if twice := [code for code in added if plain(code) in measured]:
+        findings.append(warning("counted-twice", items=twice))
     if sheet and sheet["T"] < sheet["T0"] - 0.005:
         findings.append(warning("tariff-short", tariff=sheet["T"], cost=sheet["T0"]))
     if budget.illustrative:

@@ -5,20 +5,21 @@ from pathlib import Path
 from aquagis.errors import InputError
 from aquagis.hydraulics.hand.given import GivenFlows, GivenLoops, LoopMember
 from aquagis.hydraulics.network import Network
-from aquagis.ingest.records import Record, read_records
+from aquagis.ingest.heading_units import LITRES_A_SECOND, in_units
+from aquagis.ingest.records import Columns, Record, read_records
 from aquagis.units import LITRE
 
 __all__ = ["read_flows", "read_loops"]
 
-_PIPE = ("id", "link", "tramo", "tuberia", "linea")
+_PIPE = ("link", "tramo", "tuberia", "linea", "id")
 _LOOP_COLUMNS = {
     "loop": ("circuito", "malla", "anillo"),
     "pipe": _PIPE,
     "sign": ("signo", "sentido", "clockwise_sign"),
 }
-_FLOW_COLUMNS = {
+_FLOW_COLUMNS: Columns = {
     "pipe": _PIPE,
-    "flow_lps": ("caudal", "caudal_lps", "gasto", "flow", "q", "initial_flow_lps"),
+    "flow_lps": in_units(("caudal", "gasto", "flow", "q", "initial flow"), LITRES_A_SECOND),
 }
 _BARE_SIGNS = {"": 0, "+": 1, "-": -1, "−": -1}
 _MOST_FLOW_LPS = 1e6

@@ -13,8 +13,9 @@ from aquagis.hydraulics.friction import Law
 from aquagis.hydraulics.network import Kind, Network
 from aquagis.hydraulics.single_pipe import flow_for_loss
 from aquagis.hydraulics.topology import static_heads
+from aquagis.ingest.heading_units import METRES_OF_WATER, in_units
 from aquagis.ingest.inp import ModelFile
-from aquagis.ingest.records import read_records
+from aquagis.ingest.records import Columns, read_records
 from aquagis.pipeline.model_changes import LawChoice
 from aquagis.sizing.optimise import Method
 from aquagis.sizing.problem import TYPICAL_UNIT_LOSS, Limits, Offer, Options, Problem
@@ -24,9 +25,9 @@ from aquagis.units import LITRE, MILLIMETRE
 __all__ = ["SizeOptions", "held_nodes", "offers_for", "pressure_at_rest", "state_problem"]
 
 _SAME_BORE = 0.05 * MILLIMETRE
-_CEILING_COLUMNS = {
-    "node": ("id", "nudo", "nodo"),
-    "max_pressure_m": ("max_pressure", "presion maxima"),
+_CEILING_COLUMNS: Columns = {
+    "node": ("nudo", "nodo", "id"),
+    "max_pressure_m": in_units(("max pressure", "presion maxima", "presion max"), METRES_OF_WATER),
 }
 
 

@@ -2,52 +2,52 @@
 
 import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from aquagis.errors import InputError, Place, suggestion
-from aquagis.ingest.records import Record, read_records
+from aquagis.ingest.heading_units import METRES_OF_WATER, MILLIMETRES, in_units
+from aquagis.ingest.records import Columns, Record, read_priced
 from aquagis.ingest.text import plain
 from aquagis.settings.system import GivenPipe
+from aquagis.standards.pipe_names import class_rating, nominal_near, same_size
 from aquagis.units import MILLIMETRE
 
-__all__ = ["Catalog", "Product", "nominal_size", "read_catalog", "same_size"]
+__all__ = ["Catalog", "Product", "read_catalog"]
 
-_COLUMNS = {
+_BORES = ("bore", "inner diameter", "diametro interior", "diametro interno", "interior")
+_OUTSIDES = ("outside", "outside diameter", "diametro exterior", "diametro externo", "exterior")
+_RATINGS = ("rating", "presion de trabajo", "presion nominal", "presion")
+_COLUMNS: Columns = {
     "material": (),
     "size": ("nominal", "diametro nominal"),
     "class": ("clase",),
     "nominal_mm": (),
-    "outside_mm": ("exterior_mm",),
-    "bore_mm": (
-        *("diameter_mm", "inner diameter", "interior_mm", "diametro_mm"),
-        *("diametro interior", "diametro interno", "diametro interior mm", "diametro interno mm"),
-    ),
-    "rating_m": ("presion_m",),
+    "outside_mm": in_units(_OUTSIDES, MILLIMETRES),
+    "bore_mm": in_units(_BORES, MILLIMETRES) | {"diameter_mm": 1, "diametro_mm": 1},
+    "rating_m": in_units(_RATINGS, METRES_OF_WATER, or_bare=False),
     "c": ("hazen_williams_c",),
-    "roughness_mm": ("rugosidad_mm",),
+    "roughness_mm": in_units(("roughness", "rugosidad"), MILLIMETRES, or_bare=False),
     "roughness": ("rugosidad",),  # C or millimetres, as the law in use needs
     "cost_per_m": (
-        *("price", "price_per_m", "cost"),
-        *("precio", "precio_m", "precio por metro", "costo", "costo_m", "costo por metro"),
+        *("price_per_m", "precio_m", "precio por metro", "costo_m", "costo por metro"),
+        *("price", "precio", "cost", "costo", "precio unitario", "costo unitario"),
+        *("price per stick", "precio por tubo", "costo por tubo"),
     ),
+    "unit": ("unidad", "und"),
     "currency": ("moneda",),
-    "stick_m": ("tubo_m",),
+    "stick_m": in_units(("tubo", "longitud", "largo"), {"m": 1}, or_bare=False),
     "modulus_gpa": (),
     "source": ("fuente",),
     "confirmed": ("confirmado",),
     "price_source": (),
 }
+_BY_THE_PIECE = re.compile(r"\b(stick|tubo|barra|rollo|pieza|pza|u|und|unid|unidad|[2-9] ?m)\b")
+_BY_THE_METRE = re.compile(r"\b((per|por|precio|costo) m|metro|ml)\b")
 _PVC_WALL, _PVC_MODULUS_GPA = {"c": 150.0, "roughness_mm": 0.0015}, 2.75
 _BORES_MM, _WALLS = (8, 5000), {"c": (40, 170), "roughness_mm": (0, 10)}
 _STEEL = set(map(plain, ("steel", "acero", "HG", "FG", "F°G°", "FºGº", "FoGo")))
-_MOST_INCHES = 16  # a bare size below this is in inches
-_FRACTIONS = {"½": " 1/2", "¾": " 3/4", "¼": " 1/4"}
-_SIZE = re.compile(
-    r"(?:ø|dn|c|clase|class|pn)?[ -]*"
-    r"(?P<whole>\d+(?:[.,]\d+)?(?![\d/]))?[ -]*(?:(?P<top>\d+)/(?P<bottom>[1-9]\d*))?"
-    r" *(?P<unit>mm|psi|\"|”|″|''|in|inch|pulg|plg|pulgadas?)?\.?"
-)
 _LEAST_C = 20  # a "roughness" above this is a C, since no wall is that many millimetres rough
 
 
@@ -152,18 +152,22 @@ class Catalog:
 
 def read_catalog(path: Path) -> Catalog:
     """Read a CSV or workbook. Only the bore and the price are required."""
-    records = read_records(path, _COLUMNS, required=("bore_mm", "cost_per_m"), numbers=2)
+    required = ("bore_mm", "cost_per_m")
+    records, currency = read_priced(
+        path, _COLUMNS, required=required, price="cost_per_m", numbers=2
+    )
     walls = [_wall(record) for record in records]
     spellings: dict[str, str] = {}  # PVC and pvc are one material
     products = []
     for record, wall in zip(records, walls, strict=True):
         material = spellings.setdefault(plain(record.text("material")), record.text("material"))
         products.append(_product(record, material, _PVC_WALL | wall))
+    _refuse_unrated_choices(records, products)
     return Catalog(
         Place(path),
         tuple(sorted(products, key=lambda p: (p.nominal, p.price, -p.bore))),
         first_material=products[0].material,
-        currency=_currency(records),
+        currency=currency,
         assumed=tuple(name for name in _PVC_WALL if any(name not in wall for wall in walls)),
     )
 
@@ -182,15 +186,24 @@ def _wall(record: Record) -> dict[str, float]:
     return wall
 
 
-def _currency(records: list[Record]) -> str:
-    stated = [record for record in records if record.text("currency")]
-    first = stated[0].text("currency") if stated else ""
-    for record in stated:
-        if (other := record.text("currency")).casefold().rstrip(".") != first.casefold().rstrip(
-            "."
-        ):
-            raise InputError("two-currencies", record.place, first=first, other=other)
-    return first
+def _refuse_unrated_choices(records: list[Record], products: list[Product]) -> None:
+    """Of two classes of one size, the one with no rating would be taken for any pressure."""
+    classes = defaultdict(set)
+    for product in products:
+        classes[product.material, product.nominal].add(plain(product.pipe_class))
+    for record, product in zip(records, products, strict=True):
+        if math.isinf(product.rating) and len(classes[product.material, product.nominal]) > 1:
+            raise InputError("class-unrated", record.place, name=product.label)
+
+
+def _price_per_metre(record: Record) -> float:
+    price, heading = record.positive("cost_per_m"), plain(record.headings["cost_per_m"])
+    unit = f"{heading} {plain(record.text('unit'))}"
+    if _BY_THE_METRE.search(heading) or not _BY_THE_PIECE.search(unit):
+        return price
+    if not record.text("stick_m"):
+        raise InputError("price-by-piece", record.place)
+    return price / record.positive("stick_m")
 
 
 def _product(record: Record, material: str, wall: dict[str, float]) -> Product:
@@ -204,57 +217,15 @@ def _product(record: Record, material: str, wall: dict[str, float]) -> Product:
         material=material,
         size=size or f"{bore:g} mm",
         pipe_class=record.text("class"),
-        nominal=record.positive("nominal_mm", _nominal_near(size, bore)) * MILLIMETRE,
+        nominal=record.positive("nominal_mm", nominal_near(size, bore)) * MILLIMETRE,
         outside=outside * MILLIMETRE,
         bore=bore * MILLIMETRE,
-        rating=record.positive("rating_m", math.inf),
+        rating=record.positive("rating_m", class_rating(record.text("class"))),
         c=wall["c"],
         roughness=wall["roughness_mm"] * MILLIMETRE,
-        price=record.positive("cost_per_m"),
+        price=_price_per_metre(record),
         stick=record.positive("stick_m", 6.0),
         modulus=record.positive("modulus_gpa", _PVC_MODULUS_GPA) * 1e9,
         confirmed=plain(record.text("confirmed")) in ("true", "yes", "si", "1", "verdadero"),
         price_source=record.text("price_source"),
     )
-
-
-def _nominal_near(size: str, bore: float) -> float:
-    """Return what a size's name stands for, in millimetres or inches, whichever fits the bore."""
-    number = _number_in(size)
-    readings = (number[0], 25 * number[0]) if number else ()
-    return next((value for value in readings if 0.5 * bore < value < 2 * bore), bore)
-
-
-def _number_in(name: str) -> tuple[float, str] | None:
-    """Return the number in the name of a size or class, and its unit if it has one."""
-    found = _SIZE.fullmatch(name.casefold().translate(str.maketrans(_FRACTIONS)).strip())
-    if not found or not (found["whole"] or found["top"]):
-        return None
-    whole = float((found["whole"] or "0").replace(",", "."))
-    return whole + float(found["top"] or 0) / float(found["bottom"] or 1), found["unit"] or ""
-
-
-def same_size(one: str, other: str) -> bool:
-    """Tell whether two names are of one size or class.
-
-    >>> same_size('1 1/2"', "1.5"), same_size("C-7.5", "7,5"), same_size('20"', "20 mm")
-    (True, True, False)
-    """
-    first, second = _number_in(one), _number_in(other)
-    if first is None or second is None:
-        return one.casefold().split() == other.casefold().split()
-    metric = {unit == "mm" for _, unit in (first, second) if unit}
-    return first[0] == second[0] and len(metric) < 2
-
-
-def nominal_size(size: str) -> float | None:
-    """Return the millimetres that a size's name stands for; a bare number under 16 is inches.
-
-    >>> nominal_size('1 1/2"'), nominal_size("63 mm"), nominal_size("DN?")
-    (37.5, 63.0, None)
-    """
-    if (number := _number_in(size)) is None:
-        return None
-    value, unit = number
-    in_inches = unit not in ("mm", "psi") if unit else value < _MOST_INCHES
-    return 25 * value if in_inches else value

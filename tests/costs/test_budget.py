@@ -114,3 +114,16 @@ def test_an_impossible_programme_is_refused(tasks, code):
     with pytest.raises(InputError) as fault:
         schedule(chapters(earthworks=3), [Task(**task) for task in tasks])
     assert fault.value.code == code
+
+
+@pytest.mark.parametrize(
+    ("measured", "same", "other"), [("m³", "M3", "glb"), ("m", "ml", "km"), ("u", "und.", "m")]
+)
+def test_a_price_must_be_in_the_unit_in_which_its_item_is_measured(measured, same, other):
+    def priced(unit):
+        prices = PriceList({("tank", ""): Price(900, unit=unit)})
+        return price_quantities([Quantity("structures", "tank", measured, 20)], prices, Costs())
+
+    assert priced(same).direct == priced("").direct == 18_000
+    with pytest.raises(InputError, match=other):
+        priced(other)

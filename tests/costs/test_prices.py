@@ -7,6 +7,7 @@ from pytest import approx
 import aquagis.standards
 from aquagis.costs.leopold import read_impacts, template_rows
 from aquagis.costs.prices import read_prices
+from aquagis.costs.schedule import read_tasks
 from aquagis.errors import InputError
 from aquagis.export.safe_text import write_csv
 from aquagis.language import Words
@@ -35,6 +36,16 @@ def test_a_file_from_a_spanish_excel(file):
     prices = read_prices(file(text, "cp1252"))
     assert prices.find("excavation", "").value == 1032.5
     assert prices.find("tee", '2"').value == 19
+
+
+def test_a_numbered_list_with_currency_signs(file):
+    prices = read_prices(file('Ítem,Código,P.U.,Moneda\n01.01,tank,"S/. 1,500.00",soles\n'))
+    assert (prices.find("tank", "").value, prices.currency) == (1500, "PEN")
+
+
+def test_a_total_is_no_task(file):
+    with pytest.raises(InputError, match="total"):
+        read_tasks(file("tarea,días\nZanja,3\nTOTAL,3\n"))
 
 
 def test_a_workbook(tmp_path):
@@ -69,12 +80,12 @@ def test_a_breakdown_replaces_an_illustrative_price(file):
     ("text", "code", "line"),
     [
         ("code,price\ntee,-1\n", "not-positive", 2),
-        ("code,price\ntee,4\ncap,S/ 5\n", "not-a-number", 3),
+        ("code,price\ntee,4\ncap,5 aprox\n", "not-a-number", 3),
         ("code,price\ntee,4\nTee,5\n", "repeated-row", 3),
         ("code,price\ntee,4\n,5\n", "empty-cell", 3),
         ("code,price,quantity\nsign,4,-2\n", "not-positive", 2),
         ("code,price,per_inch\ntee,4,quizá\n", "unknown-name", 2),
-        ("code,price,currency\ntee,4,PEN\ncap,5,USD\n", "mixed-currencies", 3),
+        ("code,price,currency\ntee,4,PEN\ncap,5,USD\n", "two-currencies", 3),
         ("code,price,part,quantity\ntee,40,,\ntee,5,glue,1\n", "breakdown-differs", 3),
         ("code,price,part,quantity\ntee,0,glue,1\n", "not-positive", 2),
         ("code,quantity,price\ntee,2,4\nTOTAL,2,4\n", "total-row", 3),

@@ -61,9 +61,12 @@ def test_structures_and_paving_are_counted_on_the_model(dossier):
 
 
 def test_a_price_file_that_lacks_items_flags_them(tmp_path):
-    (tmp_path / "mine.csv").write_text("code,price,quantity\nexcavation,10,\npipe,3,\nsign,500,2\n")
+    (tmp_path / "mine.csv").write_text(
+        "code,price,quantity\nexcavation,10,7\npipe,3,\nsign,500,2\n"
+    )
     outcome = design_hillside(tmp_path, SIMPLE + '[costs]\nprices = "mine.csv"\n')
     budget = outcome.dossier.costing.budget
-    assert {"unpriced", "pipe-price-unused"} <= {finding.code for finding in outcome.findings}
+    codes = {finding.code for finding in outcome.findings}
+    assert {"unpriced", "pipe-price-unused", "counted-twice"} <= codes
     assert "tank" in [line.item.code for line in budget.unpriced]
-    assert budget.of_chapter("other") == 1000
+    assert budget.of_chapter("other") == 1070

@@ -1,7 +1,10 @@
 import pytest
 
+from aquagis.ingest.hand_files import read_flows
+from aquagis.ingest.inp import read_model
 from aquagis.ingest.records import read_records
 from tests.field_files import refusal, write
+from tests.hydraulics.models import VILLAGE, written
 
 COLUMNS = {"code": ("código",), "description": (), "price": ("precio",)}
 
@@ -20,3 +23,9 @@ def test_the_heading_shows_the_delimiter_where_no_number_does(tmp_path, mark):
 def test_faults_name_the_column_or_the_line(tmp_path):
     assert refusal(records, tmp_path, "code,cost\nA,1\n").values["missing"] == ["price"]
     assert refusal(records, tmp_path, "code,price\nA,1\nB,2,5\n").place.line == 3
+
+
+def test_flows_are_read_in_the_unit_of_their_heading(tmp_path):
+    network = read_model(written(tmp_path, VILLAGE)).network
+    table = write(tmp_path / "a.csv", "ID,Tramo,Caudal (m³/s)\n1,p2,0.0019\n")
+    assert read_flows(table, network) == {1: pytest.approx(0.0019)}

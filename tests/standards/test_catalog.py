@@ -8,7 +8,8 @@ import pytest
 import aquagis.standards
 from aquagis.errors import NOWHERE, InputError
 from aquagis.settings.system import GivenPipe
-from aquagis.standards.catalog import nominal_size, read_catalog, same_size
+from aquagis.standards.catalog import read_catalog
+from aquagis.standards.pipe_names import nominal_size, same_size
 
 BUNDLED = sorted((Path(aquagis.standards.__file__).parent / "catalogs").glob("*.csv"))
 FULL = '''material,size,class,outside_mm,bore_mm,rating_m,c,roughness_mm,cost_per_m,currency
@@ -38,6 +39,10 @@ def catalog(tmp_path):
             "cp1252",
         ),
         ('Cost_per_m,Bore_mm,C,Notes\n"1,250.50",57.4,140,\n9,43.4,140,in stock\n', "utf-8-sig"),
+        ('Bore (cm),C,Precio\n4.34,140,S/ 9.00\n5.74,140,"S/ 1,250.50"\n', "utf-8"),
+        ("Diámetro interior;Costo;C\n[m];(Bs);-\n0,0434;9;140\n0,0574;1250,5;140\n", "cp1252"),
+        ("bore_mm,c,Precio (S/ por tubo),Longitud (m)\n43.4,140,45,5\n57.4,140,7503,6\n", "utf-8"),
+        ("bore_mm,c,Unidad,Precio,tubo_m\n43.4,140,tubo,45,5\n57.4,140,ml,1250.5,6\n", "utf-8"),
     ],
 )
 def test_one_table_in_many_spellings(catalog, text, encoding):
@@ -74,6 +79,38 @@ def test_a_bad_row_is_refused_at_its_line(catalog, old, new, code):
     with pytest.raises(InputError) as caught:
         catalog(FULL.replace(old, new))
     assert (caught.value.code, caught.value.place.line) == (code, 4)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "metres"),
+    [
+        ("Presión (psi)", "160", 112.5),
+        ("Presión nominal [bar]", "10", 102),
+        ("Clase", "C-7,5", 75),
+        ("Clase", "PN16", 160),
+        ("Clase", "250 PSI", 175.8),
+    ],
+)
+def test_a_rating_is_read_in_its_unit_or_from_the_class(catalog, column, cell, metres):
+    (pipe,) = catalog(f"Diámetro interior (pulg);Precio;{column}\n10;5;{cell}\n").products
+    assert (pipe.bore, pipe.rating) == (pytest.approx(0.254), pytest.approx(metres, abs=0.05))
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("size,class,bore_mm,price\n2,SDR 41,57,5\n2,SDR 17,53,9\n", "class-unrated"),
+        ("bore_mm,Precio (por tubo)\n57,50\n", "price-by-piece"),
+        ("bore_mm,Precio (sin IGV),Precio (con IGV)\n57,10,11.8\n", "twin-columns"),
+        ("Diámetro interior (pies),Precio\n10,11.8\n", "missing-columns"),
+        ("bore_mm;Precio\n57;950\n81;1.900\n", "ambiguous-number"),
+        ("bore_mm,Precio\n57,S/ 9.5\n81,US$ 19\n", "two-currencies"),
+    ],
+)
+def test_a_table_that_could_be_read_two_ways_is_refused(catalog, text, code):
+    with pytest.raises(InputError) as caught:
+        catalog(text)
+    assert caught.value.code == code
 
 
 def test_nominal_sizes_are_never_taken_for_bores(catalog):

@@ -48,7 +48,7 @@ class NetworkLayer:
     def lay(self, network: NetworkBrief, tank: int, graph: Graph, lots: Sequence[Lot]) -> None:
         """Lay a network along `graph`, which is its share of the streets or its drawn pipes."""
         drawn = network.layout == "drawn"
-        source = self.draft.nodes[tank]
+        source, ground = self.draft.nodes[tank], self.tracer.router.ground
         if network.given:
             graph = with_given(graph, network.given, self.settings.snap_m)
         if not drawn:
@@ -61,15 +61,13 @@ class NetworkLayer:
         if not drawn:
             taps = np.array([connection.tap for connection in self._connect(lots, graph)])
             if network.layout != "looped":
-                open_loops(
-                    graph, taps, entry, keep_within=_CHEAP_LOOP * (network.layout == "combined")
-                )
+                cheap = _CHEAP_LOOP * (network.layout == "combined")
+                open_loops(graph, taps, entry, ground.elevation(graph.xy), keep_within=cheap)
             trim_dead_ends(graph, taps, [entry])
         graph.fuse([entry])
         for key, edge in list(graph.edges.items()):
             if edge.start == edge.end:  # a pipe needs two different ends
                 graph.split(key, edge.length / 2)
-        ground = self.tracer.router.ground
         services = services_by_edge(self.draft, graph, ground, lots, self._connect(lots, graph))
         add_pipes(self.draft, network.name, graph, ground, services, Feed(tank, entry, feeder))
 

@@ -4,12 +4,15 @@ import heapq
 import itertools
 from collections.abc import Collection
 
+import numpy as np
+
 from aquagis.arrays import Array
 from aquagis.layout.graph import Edge, Graph
 
 __all__ = ["open_loops", "taps_by_edge", "trim_dead_ends"]
 
 _PAST_LAST_TAP = 1.0
+_FALL_WEIGHT = 2.0  # metres of pipe that a metre of fall is worth; a climb counts double
 _DETOUR_WEIGHT = 0.1  # of the distance from the source: a little more pipe for much shorter paths
 
 
@@ -48,10 +51,14 @@ def _add_stretch(graph: Graph, edge: Edge, first: float, last: float) -> int:
     return graph.add(start, end, edge.line.between(first, last), edge)
 
 
-def open_loops(graph: Graph, taps: Array, root: int, *, keep_within: float = 0.0) -> None:
+def open_loops(
+    graph: Graph, taps: Array, root: int, levels: Array, *, keep_within: float = 0.0
+) -> None:
     """Break each loop at a wide gap between taps, unless the gap is `keep_within` metres.
 
-    The tree grows as Prim's does, on the gaps, so that the widest are the ones left unlaid.
+    The tree grows as Prim's does, on the gaps, so that the widest are the ones left unlaid. It
+    also shuns the difference between its nodes' `levels`: few streets then run down the slope,
+    and few chambers or valves hold them all.
     """
     tapped = taps_by_edge(graph, taps)
     gaps = {}
@@ -66,7 +73,9 @@ def open_loops(graph: Graph, taps: Array, root: int, *, keep_within: float = 0.0
             tree.add(via)
             for key in graph.at[node]:
                 edge = graph.edges[key]
-                cost = -1e9 if edge.given else gaps[key][1] - gaps[key][0]
+                rise = np.nan_to_num(levels[edge.other(node)] - levels[node])
+                relief = _FALL_WEIGHT * max(-rise, 2 * rise)
+                cost = -1e9 if edge.given else gaps[key][1] - gaps[key][0] + relief
                 far = distance + edge.length
                 heapq.heappush(queue, (cost + _DETOUR_WEIGHT * far, far, edge.other(node), key))
     for key, (first, last) in gaps.items():

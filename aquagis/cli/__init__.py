@@ -32,9 +32,9 @@ def run_command(arguments: Sequence[str]) -> int:
         if arguments == ["--version"]:
             print(f"aquagis {__version__}")
             return 0
-        from aquagis.cli.app import app  # its help is in the language just chosen
+        from aquagis.cli.app import dispatch  # its help is in the language just chosen
 
-        app(arguments, prog_name="aquagis")
+        return dispatch(arguments)
     except SystemExit as end:
         return int(end.code or 0)
     except AquagisError as fault:
@@ -55,7 +55,6 @@ def run_command(arguments: Sequence[str]) -> int:
             raise
         terminal.fail(AquagisError("internal", detail=f"{type(fault).__name__}: {fault}"))
         return 1
-    return 0
 
 
 def _take_common_options(arguments: list[str]) -> list[str]:

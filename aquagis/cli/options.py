@@ -10,6 +10,7 @@ import typer
 
 from aquagis.cli.terminal import terminal
 from aquagis.errors import InputError, Place, suggestion
+from aquagis.language import Phrase
 from aquagis.progress import Progress, chosen_groups
 from aquagis.units import LENGTH_UNITS
 
@@ -35,17 +36,21 @@ __all__ = [
 ]
 
 
-def _finite(value: Any) -> Any:
+def _finite(param: typer.CallbackParam, value: Any) -> Any:
     for item in value if isinstance(value, list) else [value]:
         if isinstance(item, float) and not abs(item) < 1e12:
-            raise typer.BadParameter(terminal.words("expected-number"))
+            raise _refusal(param, item, Phrase("expected-decimal"))
     return value
 
 
-def _above_zero(value: Any) -> Any:
-    if value is not None and not _finite(value) >= 1e-9:
-        raise typer.BadParameter(terminal.words("expected-bound", sign=">", limit=0))
+def _above_zero(param: typer.CallbackParam, value: Any) -> Any:
+    if value is not None and not _finite(param, value) >= 1e-9:
+        raise _refusal(param, value, Phrase("expected-bound", {"sign": ">", "limit": 0}))
     return value
+
+
+def _refusal(param: typer.CallbackParam, value: float, expected: Phrase) -> InputError:
+    return InputError("bad-value", Place(key=param.opts[0]), value=f"{value:g}", expected=expected)
 
 
 def option(key: str, *names: str, unit: str = "", **rest: Any) -> Any:

@@ -1,5 +1,6 @@
 """Commands on whole projects. Each docstring is the example in its --help."""
 
+import glob
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,6 +21,7 @@ def run(
     jobs: Annotated[int, option("jobs", min=1, max=61)] = 1,
 ) -> None:
     """aquagis run lluta.toml"""
+    files = [match for file in files for match in _matches(file)]
     if len(files) > 1:
         raise typer.Exit(_run_several(files, out or Path("out"), only, jobs))
 
@@ -29,6 +31,12 @@ def run(
         return run_pipeline(files[0], progress)
 
     produce(compute, out or Path("out") / files[0].stem, only)
+
+
+def _matches(file: Path) -> list[Path]:
+    """Windows leaves it to the program to expand *.toml."""
+    found = glob.glob(str(file)) if "*" in str(file) else []  # noqa: PTH207 (it may be absolute)
+    return sorted(map(Path, found)) or [file]
 
 
 def _run_several(files: list[Path], out: Path, only: str | None, jobs: int) -> int:

@@ -44,7 +44,8 @@ class TomlFile:
 
     @classmethod
     def read(cls, path: Path) -> "TomlFile":
-        return cls(path, read_text(path))
+        # Text pasted from a web page or from Word brings no-break spaces between its words.
+        return cls(path, read_text(path).replace("\xa0", " "))
 
     @cached_property
     def data(self) -> dict[str, Any]:
@@ -140,7 +141,9 @@ class TomlFile:
         context = fault.get("ctx", {})
         if kind == "literal_error":
             options = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
-            expected = suggestion(str(fault["input"]), options)
+            quoted = str(fault["input"]) in options  # as in format = "1"
+            hint = suggestion(str(fault["input"]), options)
+            expected = Phrase("expected-whole") if quoted else hint
         elif bound := next((name for name in _BOUNDS if name in context), None):
             expected = Phrase("expected-bound", {"sign": _BOUNDS[bound], "limit": context[bound]})
         elif keys and keys[-1] in ("route", "feeder"):

@@ -9,6 +9,7 @@ from aquagis.cli.calc_output import Json, checked, show_blocks, show_sheets
 from aquagis.cli.options import argument, listed, numbers, option, positive
 from aquagis.cli.terminal import terminal
 from aquagis.errors import InputError, Place
+from aquagis.language import Phrase
 
 __all__ = ["COMMANDS"]
 
@@ -109,6 +110,7 @@ def quality(
 ) -> None:
     """aquagis calc quality turbidity=0.24 "arsenic=<0.005" --standard peru-rural"""
     from aquagis.export.report.quality import quality_table
+    from aquagis.findings import warning
     from aquagis.standards import find_data
     from aquagis.standards.standard import read_standard
     from aquagis.works.source import assess_quality
@@ -120,6 +122,8 @@ def quality(
             raise InputError("repeated-row", name=name)
         by_name[name] = value
     analyses = assess_quality(by_name, limits)
+    if unknown := [a.parameter for a in analyses if a.limit is None and not a.is_known]:
+        terminal.findings([warning("water-not-judged", name=Phrase("the-sample"), items=unknown)])
     show_blocks(as_json, [quality_table("", analyses, terminal.words)])
     if any(analysis.verdict == "fail" for analysis in analyses):
         raise typer.Exit(3)

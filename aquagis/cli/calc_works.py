@@ -12,9 +12,11 @@ if TYPE_CHECKING:
 
 __all__ = ["COMMANDS"]
 
+_SOIL_OPTIONS = "--soil-weight, --friction-angle"
+
 SoilWeight = Annotated[float | None, option("q-soil-weight", unit="kg/m³")]
 Friction = Annotated[float | None, option("q-friction-angle", unit="°")]
-Bearing = Annotated[float | None, option("q-allowable-bearing", unit="t/m²")]
+Bearing = Annotated[float | None, positive("q-allowable-bearing", unit="t/m²", max=500)]
 Concrete = Annotated[float, option("q-concrete", unit="kgf/cm²")]
 Steel = Annotated[float, option("q-steel", unit="kgf/cm²")]
 
@@ -22,12 +24,12 @@ Steel = Annotated[float, option("q-steel", unit="kgf/cm²")]
 def _structure(
     concrete: float, steel: float, weight: float | None, angle: float | None, allowed: float | None
 ) -> "tuple[Works, float | None]":
-    """Return the materials and the soil, and its allowable bearing if a soil was described."""
+    """Return the materials and the soil, and the allowable bearing if it is given or follows."""
     from aquagis.settings.dossier import Soil, Works
     from aquagis.works.soil import allowable_bearing
 
     soil = None
-    if any(value is not None for value in (weight, angle, allowed)):
+    if weight is not None or angle is not None:
         soil = checked(
             Soil,
             unit_weight_kg_m3=("--soil-weight", weight),
@@ -40,7 +42,7 @@ def _structure(
         steel_kgf_cm2=("--steel", steel),
         soil=("--soil-weight", soil),
     )
-    return works, allowable_bearing(soil)[0] if soil else None
+    return works, allowable_bearing(soil)[0] if soil else allowed
 
 
 def intake(
@@ -121,7 +123,7 @@ def tank(
     elif works.soil and allowed:
         walls = gravity_wall(depth, roof["t"], works.soil, allowed, base=base)
     else:
-        raise InputError("missing-option", name="--soil-weight, --friction-angle")
+        raise InputError("missing-option", name=_SOIL_OPTIONS)
     show_sheets(as_json, roof, walls)
 
 
@@ -195,6 +197,8 @@ def crossing(
     from aquagis.works.crossing import suspended_crossing
 
     works, allowed = _structure(concrete, steel, soil_weight, friction_angle, bearing)
+    if allowed and not works.soil:
+        raise InputError("missing-option", name=_SOIL_OPTIONS)
     sheet = suspended_crossing(
         span, bore_in=diameter, pipe_kgf_m=weight, settings=works, bearing=allowed
     )

@@ -104,7 +104,7 @@ def estimate_demand(dwellings: float, settings: DemandSettings, place: Place = N
     """Return the design population and flows of so many dwellings."""
     years = [year for year, _ in settings.censuses]
     possible = all(
-        1 <= people < 1e9 and 1800 < year < 2200 and year % 1 == 0
+        1 <= people < 1e9 and 1800 < year < 2200 and year % 1 == people % 1 == 0
         for year, people in settings.censuses
     )
     if not possible or len(set(years)) < len(years):

@@ -85,9 +85,9 @@ class Costs(Section):
     chlorine_per_kg: float | None = key(None, "Price of the chlorine product.", ge=0)
     maintenance_percent: float = key(0.5, "Of the investment, each year.", ge=0, le=50)
     administration_percent: float = key(
-        15.0, "Of operation, maintenance and treatment.", ge=0, le=200
+        15.0, "Of wages, chlorine, energy and maintenance.", ge=0, le=200
     )
-    reserve_percent: float = key(10.0, "Of operation, maintenance and treatment.", ge=0, le=200)
+    reserve_percent: float = key(10.0, "Of the same four.", ge=0, le=200)
     tariff_step: float = key(1.0, "The monthly tariff is rounded up to this.", gt=0)
     tariff: float | None = key(
         None, "Monthly charge per dwelling, in place of the computed one.", ge=0

@@ -55,7 +55,9 @@ def suspended_crossing(
         sheet.remarks.append(Phrase("needs-soil"))
     else:
         _footing(sheet, settings.soil, bearing)
-        _anchor(sheet)
+        if sheet["Mu"] <= sheet["Mmax"]:  # or else no steel will do, and the check says so
+            _footing_steel(sheet)
+            _anchor(sheet)
     return sheet
 
 
@@ -129,6 +131,11 @@ def _footing(sheet: Worksheet, soil: Soil, bearing: float) -> None:
     sheet.let(f"Vcp = {SHEAR_STRESS} * 4 * (100 * a + d) * d", "kgf", "punching-capacity")
     sheet.check("Vup <= Vcp", "kgf", "punching")
     sheet.let("Mu = wu * ((B - a) / 2)**2 / 2", "kgf·m/m", "moment")
+    sheet.let("Mmax = 0.2 * fc * d**2", "kgf·m/m", "greatest-moment")
+    sheet.check("Mu <= Mmax", "kgf·m/m", "bending")
+
+
+def _footing_steel(sheet: Worksheet) -> None:
     flexural_steel(sheet)
     sheet.let("Asm = 14.1 * 100 * d / fy", "cm²/m", "least-steel")
     sheet.let("sz = floor(min(30, 100 * Ab / max(Asf, Asm)), 2.5)", "cm", "footing-spacing")

@@ -19,8 +19,9 @@ def pump_sheet(
 ) -> Worksheet:
     """`npsh` is what is available and what is required."""
     sheet = Worksheet("pump", "Bresse; Joukowsky; Guerra (2015)")
-    sheet.given("Qb", flow_lps, "L/s", "pumping-flow")
+    sheet.given("Qmd", flow_lps * hours / 24, "L/s", "peak-day")
     sheet.given("N", hours, "h", "hours")
+    sheet.let("Qb = Qmd * 24 / N", "L/s", "pumping-flow")
     sheet.let("D = 1300 * (N / 24)**0.25 * sqrt(Qb / 1000)", "mm", "bresse")
     sheet.given("Hg", lift, "m", "lift")
     sheet.given("hf", other_head, "m", "other-head")

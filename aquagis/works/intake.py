@@ -3,7 +3,9 @@
 from aquagis.language import Phrase
 from aquagis.works.worksheet import Worksheet
 
-__all__ = ["spring_intake"]
+__all__ = ["is_outsize", "spring_intake"]
+
+_WIDEST, _TALLEST = 3.0, 2.0  # metres
 
 
 def spring_intake(
@@ -32,8 +34,16 @@ def spring_intake(
     sheet.let("Dg = 2 * Dc", "in", "strainer")
     sheet.let("Lg = floor(6 * Dc * 0.0254, 0.05)", "m", "strainer-length")
     sheet.let("Nr = ceil(2 * Ac / (0.005 * 0.007))", "", "slots")
-    sheet.let("Dr = 0.71 * Qmax**0.38 / 0.015**0.21", "in", "overflow")
-    sheet.let("Dra = ceil(Dr, 0.5)", "in", "adopted-overflow")
+    overflow = sheet.let("Dr = 0.71 * Qmax**0.38 / 0.015**0.21", "in", "overflow")
+    step = 0.5 if overflow <= 3 else 2  # pipe over 3 inches is sold in even sizes
+    sheet.let(f"Dra = ceil(Dr, {step})", "in", "adopted-overflow")
     sheet.check("Q <= Qmax", "L/s", "design-flow")
     sheet.check("D <= 2", "in", "orifice")
+    if is_outsize(sheet):
+        sheet.remarks.insert(0, Phrase("remark-outsize", {"width": _WIDEST, "height": _TALLEST}))
     return sheet
+
+
+def is_outsize(intake: Worksheet) -> bool:
+    """Tell whether the method, made for small springs, gives a chamber that nobody would build."""
+    return intake["B"] > _WIDEST or intake["Hc"] > _TALLEST

@@ -1,5 +1,6 @@
 """The bearing capacity of shallow foundations."""
 
+from aquagis.language import Phrase
 from aquagis.settings.dossier import Soil
 from aquagis.works.worksheet import Worksheet
 
@@ -18,6 +19,7 @@ def friction_from_density(natural: float, loosest: float, densest: float) -> flo
 def bearing_capacity(soil: Soil, *, width: float, depth: float, square: bool) -> Worksheet:
     """Terzaghi's equation with the factors of Prandtl, Reissner and Vesic, and a safety of 3."""
     sheet = Worksheet("bearing", "Terzaghi; Vesic; Guerra (2015)")
+    sheet.remarks.append(Phrase("leaves-soil"))
     sheet.given("γ", soil.unit_weight_kg_m3 / 1000, "t/m³", "soil-weight")
     sheet.given("φ", soil.friction_deg, "°", "friction-angle")
     sheet.given("c", soil.cohesion_t_m2, "t/m²", "cohesion")

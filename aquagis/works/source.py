@@ -17,10 +17,24 @@ __all__ = ["Analysis", "assess_quality", "gauge"]
 Verdict = Literal["pass", "tolerable", "fail", "unproven", "no-limit"]
 
 _RESULT = re.compile(r"(<=|>=|[<>≤≥]?)\s*([0-9]+(?:[.,][0-9]+)?)")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_LARGE_LIMIT = 100  # no laboratory gives three decimals of a parameter whose limit is so high
 _ABSENT = ("absent", "ausente", "ausencia", "negative", "negativo")
-_ALIASES = {"turbidez": "turbidity", "dureza": "total_hardness", "escherichia coli": "e_coli"}
-_BACTERIA = ("total_coliforms", "e_coli", "heterotrophs")
+_ALIASES = {
+    "turbidez": "turbidity",
+    "dureza": "total_hardness",
+    "escherichia coli": "e_coli",
+    "coliformes fecales": "faecal_coliforms",
+    "fecal coliforms": "faecal_coliforms",
+    "heterotrofos": "heterotrophs",
+    "fluor": "fluoride",
+    "fierro": "iron",
+}
+# Words of a laboratory's report that do not change which limit applies.
+_QUALIFIERS = re.compile(r" (total|totales|libre|verdadero|electrica)\b")
+_USUAL_UNITS = re.compile(r" (mg l|ntu|unt|(nmp|ufc|mpn|cfu) 100 ?ml)$")
+_BACTERIA = ("total_coliforms", "faecal_coliforms", "e_coli", "heterotrophs")
+_WIDEST_SPREAD = 1.5  # of the longest time of a gauging over its shortest
 
 
 @dataclass(frozen=True)
@@ -31,9 +45,12 @@ class Analysis:
     verdict: Verdict
 
     @property
+    def is_known(self) -> bool:
+        return f"parameter-{self.parameter}" in catalogue("en")["words"]
+
+    @property
     def label(self) -> Phrase | str:
-        key = f"parameter-{self.parameter}"
-        return Phrase(key) if key in catalogue("en")["words"] else self.parameter
+        return Phrase(f"parameter-{self.parameter}") if self.is_known else self.parameter
 
     @property
     def is_doubtful(self) -> bool:
@@ -50,6 +67,9 @@ def gauge(gauging: Gauging, place: Place = NOWHERE) -> Worksheet:
     by_float = gauging.length_m and gauging.area_m2 and not gauging.volume_l
     if not (by_vessel or by_float):
         raise InputError("gauging-method", place)
+    least, most = min(gauging.times_s), max(gauging.times_s)
+    if most >= _WIDEST_SPREAD * least:
+        raise InputError("gauging-spread", place, least=least, most=most)
     sheet = Worksheet("gauging", "Guerra (2015); Batres (2022)")
     readings = " + ".join(f"{time:.12g}" for time in gauging.times_s)
     sheet.let(f"t = ({readings}) / {len(gauging.times_s)}", "s", "mean-time")
@@ -72,16 +92,24 @@ def assess_quality(
     keys = _keys_by_name(limits)
     analyses: dict[str, Analysis] = {}
     for name, result in results.items():
-        bare = plain(name)
-        parameter = keys.get(bare) or keys.get(f"{bare}s", name)  # nitrato for nitratos
+        parameter = _parameter(name, keys)
         if parameter in analyses:
             raise InputError("repeated-row", place, name=name)
         text = result.strip() if isinstance(result, str) else f"{result:.10f}".rstrip("0")
         text = text.rstrip(".")
         limit = limits.get(parameter)
-        verdict = _verdict(*_read_result(text, name, place), limit)
+        if parameter == "faecal_coliforms":  # they are among the total, and so within its limit
+            limit = limit or limits.get("total_coliforms")
+        verdict = _verdict(*_read_result(text, name, limit, place), limit)
         analyses[parameter] = Analysis(parameter, text, limit, verdict)
     return list(analyses.values())
+
+
+def _parameter(name: str, keys: Mapping[str, str]) -> str:
+    bare = _USUAL_UNITS.sub("", plain(name))
+    stem = _QUALIFIERS.sub("", bare)
+    spellings = (plain(name), bare, stem, f"{stem}s")  # nitrato for nitratos
+    return next((keys[spelling] for spelling in spellings if spelling in keys), name)
 
 
 def _keys_by_name(limits: Collection[str]) -> dict[str, str]:
@@ -94,12 +122,15 @@ def _keys_by_name(limits: Collection[str]) -> dict[str, str]:
     return keys | {plain(key): key for key in limits}
 
 
-def _read_result(text: str, name: str, place: Place) -> tuple[str, float]:
+def _read_result(
+    text: str, name: str, limit: QualityLimit | None, place: Place
+) -> tuple[str, float]:
     """Return a result's sign of inequality, if it has one, and its number."""
     if plain(text) in _ABSENT:
         return "", 0.0
     found = _RESULT.fullmatch(text)
-    if not found or _THOUSANDS.fullmatch(found[2]):  # 1,600 may be either side of a limit
+    grouped = found and _THOUSANDS.fullmatch(found[2])  # 1,600 may be either side of a limit
+    if not found or (grouped and (grouped[1] == "," or (limit and limit.most >= _LARGE_LIMIT))):
         raise InputError("bad-result", place, what=name, text=text)
     return found[1], float(found[2].replace(",", "."))
 

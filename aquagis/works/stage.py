@@ -15,7 +15,7 @@ from aquagis.settings.system import Source, Tank
 from aquagis.units import INCH, LITRE
 from aquagis.works.chlorination import chlorination
 from aquagis.works.crossing import suspended_crossing
-from aquagis.works.intake import spring_intake
+from aquagis.works.intake import is_outsize, spring_intake
 from aquagis.works.mains import Main, mains_of, raw_inflow
 from aquagis.works.soil import allowable_bearing
 from aquagis.works.source import Analysis
@@ -136,6 +136,9 @@ def _add_source(
             outlet_in=max(0.5, quarters / 4),
         )
         works.add(sheet, source.name, node.xy)
+        if is_outsize(sheet):
+            sizes = {"width": sheet["B"], "height": sheet["Hc"]}
+            works.findings.append(warning("intake-outsize", at=node.xy, name=source.name, **sizes))
     else:
         works.omit("intake", name=source.name)
 
@@ -147,10 +150,12 @@ def _judge_water(works: CivilWorks, node: Node, *, chlorinated: bool) -> None:
     doubtful = [result for result in results if result.is_doubtful]
     chemical = [result for result in doubtful if not result.yields_to_chlorine]
     bacterial = [result for result in doubtful if result.yields_to_chlorine]
+    unlimited = [result for result in results if result.limit is None]
     for make, code, found in (
         (warning, "water-needs-treatment", chemical),
         (note if chlorinated else warning, "water-needs-disinfection", bacterial),
-        (note, "water-no-limit", [result for result in results if result.limit is None]),
+        (note, "water-no-limit", [result for result in unlimited if result.is_known]),
+        (warning, "water-not-judged", [result for result in unlimited if not result.is_known]),
     ):
         if found:
             labels = [result.label for result in found]

@@ -6,6 +6,7 @@ import numpy as np
 
 from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
+from aquagis.language import Phrase
 from aquagis.settings.dossier import Works
 from aquagis.works.worksheet import Worksheet
 
@@ -55,7 +56,12 @@ def storage(
     else:
         percent = settings.pumped_storage_percent if pumping_hours else settings.storage_percent
         sheet.given("s", percent / 100, "", "storage-share")
-        sheet.let("Vr = s * Qm * 86.4", "m³", "regulation")
+        regulation = sheet.let("Vr = s * Qm * 86.4", "m³", "regulation")
+        # What a steady draw takes while the pump is off; a share in a code does not promise it.
+        between_runs = 3.6 * mean_lps * peak_day_factor * (24 - (pumping_hours or 24))
+        if between_runs > regulation:
+            values = {"hours": pumping_hours, "volume": between_runs}
+            sheet.remarks.append(Phrase("remark-pump-starts", values))
     sheet.given("Vi", settings.fire_m3 if mean_lps else 0, "m³", "fire-volume")
     sheet.let(f"Ve = {settings.reserve_percent / 100:g} * Qm * 86.4", "m³", "reserve-volume")
     if sump_lps:

@@ -21,6 +21,7 @@ CALLS = {
     f"storage --flow 1 --hours 8 --hourly {','.join('1' * 24)}": ("s", 2 / 3),
     f"tank --side 3.5 --depth 1.7 --base 1.2 {SOIL}": ("FSv", 2.83),
     "tank --side 4.1 --depth 1.55": ("sm", 25),
+    "tank --side 4.1 --depth 1.55 --bearing 8": ("qa", 8),
     "bearing --width 0.5 --depth 1 --soil-weight 1840 --friction-angle 30.76 --cohesion 0": (
         "qa",
         16.154,

@@ -133,3 +133,9 @@ def test_the_printed_working_gives_the_flows_that_the_design_uses(growth):
     sheet = demand_sheet(demand, settings)
     assert sheet["P"] == demand.population
     assert [sheet["Qm"], sheet["Qmd"], sheet["Qmh"]] == approx(litres(demand.flows))
+
+
+def test_a_census_with_a_point_for_thousands_is_refused():
+    settings = DemandSettings(population=500, censuses=[[1993, 1.046], [2007, 1.417]])
+    with pytest.raises(InputError, match="whole numbers"):
+        estimate_demand(0, settings)

@@ -1,5 +1,6 @@
 """Catalogues as people keep them."""
 
+import csv
 import itertools
 from pathlib import Path
 
@@ -167,3 +168,16 @@ def test_in_bundled_catalogues_wider_or_stronger_pipe_is_dearer(path):
             assert one.bore < other.bore and one.price < other.price, (one.label, other.label)
         if one.nominal == other.nominal and one.rating < other.rating:
             assert one.bore >= other.bore and one.price <= other.price, (one.label, other.label)
+
+
+def test_guatemalas_confirmed_pvc_has_the_bores_of_guzmans_table(corpus):
+    table = corpus / "methods/friction/cases/reference_tables/pvc_astm_d2241.csv"
+    with table.open(encoding="utf-8") as file:
+        bores = {
+            (nominal_size(row["nominal_in"] + '"'), f"{row['working_psi']} psi"): row["inner_mm"]
+            for row in csv.DictReader(file)
+        }
+    pipes = read_catalog(BUNDLED[0].with_stem("guatemala")).of_material("PVC")
+    for pipe in filter(lambda pipe: pipe.confirmed, pipes):
+        printed = float(bores[nominal_size(pipe.size), pipe.pipe_class])
+        assert 1000 * pipe.bore == pytest.approx(printed, abs=0.03), pipe.label

@@ -53,6 +53,11 @@ def test_a_gauging_has_exactly_one_method(keys):
         gauge(Gauging(times_s=[10], **keys))
 
 
+def test_times_cut_at_their_decimal_commas_are_refused():
+    with pytest.raises(InputError, match="decimals with a point"):
+        gauge(Gauging(volume_l=18, times_s=[8, 9, 9, 1]))
+
+
 def test_llutas_water_needs_disinfection_and_nothing_more():
     sample = {"total_coliforms": "<2.1", "boron": "<0.2", "turbidity": 0.24, "arsenic": "<0.005"}
     analyses = assess("peru-rural", sample)
@@ -86,6 +91,12 @@ def test_the_sources_of_quiche_against_coguanor(values, flagged):
         ("Coliformes totales", "Ausente", "pass"),
         ("E. coli", 100, "fail"),
         ("nitrato", 60, "fail"),
+        ("Hierro total (mg/L)", 2.5, "fail"),
+        ("Coliformes termotolerantes (NMP/100 mL)", 23, "fail"),
+        ("Coliformes totales (UFC/100mL)", 0, "pass"),
+        ("Conductividad eléctrica", 1600, "fail"),
+        ("Turbidez", "1.250", "pass"),
+        ("Hierro (µg/L)", 300, "no-limit"),
         ("uranio", 1, "no-limit"),
     ],
 )
@@ -93,7 +104,7 @@ def test_results_as_laboratories_write_them(name, result, verdict):
     assert assess("guatemala-rural", {name: result})[0].verdict == verdict
 
 
-@pytest.mark.parametrize("result", ["1,600", "mucho", "", -1, "0.3 mg/L"])
+@pytest.mark.parametrize("result", ["1,600", "1.600", "mucho", "", -1, "0.3 mg/L"])
 def test_an_unclear_result_is_never_guessed(result):
     with pytest.raises(InputError, match="cannot be read"):
         assess("guatemala-rural", {"conductivity": result})
@@ -125,3 +136,14 @@ def test_llutas_intake():
 
 def test_an_intake_cannot_deliver_more_than_its_spring():
     assert spring_intake(max_yield_lps=1, flow_lps=1.2, outlet_in=1).failures
+
+
+@pytest.mark.parametrize(
+    ("spring", "flow", "overflow", "outsize"),
+    [(2.3, 1, 2.5, False), (5, 5, 4, True), (40, 1, 8, True)],
+)
+def test_a_large_intake_gets_a_real_overflow_and_says_that_it_is_beyond_the_method(
+    spring, flow, overflow, outsize
+):
+    sheet = spring_intake(max_yield_lps=spring, flow_lps=flow, outlet_in=1)
+    assert (sheet["Dra"], sheet.remarks[0].key == "remark-outsize") == (overflow, outsize)

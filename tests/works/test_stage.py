@@ -70,3 +70,10 @@ def test_bacteria_with_no_chlorinator_are_a_warning(tmp_path):
     spring = SPRING + "quality = { coliformes_totales = 12, plomo = 0.5 }\n"
     found = codes(design_hillside(tmp_path, spring + TANK + main("S1", "T1") + NETWORK))
     assert found["water-needs-disinfection"] == found["water-needs-treatment"] == "warning"
+
+
+def test_an_outsize_intake_and_a_result_of_unknown_name_are_warnings(tmp_path):
+    spring = SPRING + "max_yield_lps = 30\nquality = { Pb = 0.5, conductividad = 900 }\n"
+    found = codes(design_hillside(tmp_path, SIMPLE.replace(SPRING, spring)))
+    assert found["intake-outsize"] == found["water-not-judged"] == "warning"
+    assert found["water-no-limit"] == "note"

@@ -93,3 +93,12 @@ def test_a_drip_delivers_the_dose_from_a_tank_that_can_hold_it(flow, hours):
 
 def test_a_solution_tank_that_is_too_small_fails():
     assert chlorination(10, Works(chlorination="drip", drip_tank_l=100)).failures
+
+
+def test_a_share_too_small_for_one_daily_run_of_the_pump_says_what_that_would_need():
+    def remarks(hours):
+        data = {"mean_lps": 1, "peak_day_factor": 1.3, "depth": 2, "pumping_hours": hours}
+        return [remark.values["volume"] for remark in storage(Works(), **data).remarks]
+
+    assert remarks(8) == approx([1.3 * 16 * 3.6])
+    assert remarks(20) == remarks(None) == []

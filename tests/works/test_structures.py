@@ -170,3 +170,8 @@ def test_without_a_soil_no_foundation_is_invented():
     sheet = suspended_crossing(30, bore_in=1, pipe_kgf_m=2.5, settings=Works())
     assert not {"B", "h"} & sheet.values.keys()
     assert "needs-soil" in [remark.key for remark in sheet.remarks]
+
+
+def test_a_footing_that_no_steel_can_hold_fails_its_check_instead_of_stopping_the_run():
+    sheet = suspended_crossing(150, bore_in=1, pipe_kgf_m=2.5, settings=XABAJ, bearing=2.5)
+    assert "q-bending" in [step.what.key for step in sheet.failures]

@@ -14,8 +14,10 @@ from aquagis.findings import Findings, note, warning
 __all__ = [
     "WGS84",
     "crs_name",
+    "degrees_of",
     "fits",
     "in_metres",
+    "keeps_lengths",
     "metres_across",
     "parse_crs",
     "reproject",
@@ -76,6 +78,17 @@ def in_metres(crs: CRS) -> CRS:
     return CRS.from_json_dict(definition)
 
 
+def keeps_lengths(crs: CRS) -> bool:
+    """Tell whether a system can be designed in: degrees and the Mercator of web maps cannot."""
+    method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
+    return not crs.is_geographic and not method.startswith(("Mercator", "Popular Visualisation"))
+
+
+def degrees_of(crs: CRS, easting: float, northing: float) -> tuple[float, float]:
+    """Return the longitude and latitude of a position, near enough to tell where it is."""
+    return Transformer.from_crs(crs, WGS84, always_xy=True).transform(easting, northing)
+
+
 def utm_zone(longitude: float, latitude: float) -> CRS:
     """Return the WGS 84 / UTM zone of a place.
 
@@ -111,7 +124,7 @@ def transformer_for(source: CRS, target: CRS, near: Array) -> Transformer:
 
     PROJ's default picks one per point, which can tear a site that straddles two areas of use.
     """
-    longitude, latitude = Transformer.from_crs(source, WGS84, always_xy=True).transform(*near[:2])
+    longitude, latitude = degrees_of(source, *near[:2])
     if source.datum == target.datum or not (abs(longitude) < 179 and abs(latitude) < 89):
         return Transformer.from_crs(source, target, always_xy=True)
     area = AreaOfInterest(longitude - 0.01, latitude - 0.01, longitude + 0.01, latitude + 0.01)

@@ -8,6 +8,8 @@ from aquagis.geometry.crs import WGS84, fits
 
 __all__ = ["axes_verdict", "looks_like_degrees"]
 
+_ANTARCTICA = -60  # where the longitudes of the Andes would fall, taken as latitudes
+
 
 def looks_like_degrees(xy: Array) -> bool:
     """Tell degrees from a local grid: no survey in metres fits inside one square metre."""
@@ -32,7 +34,8 @@ def _southern_utm(easting: float, northing: float) -> bool:
 
 
 def _on_site(longitude: float, latitude: float, crs: CRS | None) -> bool:
-    if abs(latitude) > 90 or crs is None or crs.is_geographic:
-        return abs(latitude) <= 90
+    inhabited = _ANTARCTICA < latitude <= 90
+    if not inhabited or crs is None or crs.is_geographic:
+        return inhabited
     position = Transformer.from_crs(WGS84, crs, always_xy=True).transform(longitude, latitude)
     return fits(crs, *position)

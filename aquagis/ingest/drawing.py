@@ -12,6 +12,7 @@ from pyproj import CRS
 from aquagis.arrays import Array
 from aquagis.errors import InputError, Place, suggestion
 from aquagis.findings import Findings
+from aquagis.ingest.point_columns import LEVEL_WORDS
 from aquagis.ingest.text import plain
 
 __all__ = [
@@ -20,18 +21,25 @@ __all__ = [
     "Label",
     "Mark",
     "Stroke",
+    "guess_house_blocks",
     "guess_layers",
+    "holds_dimensions",
+    "level_field",
     "number_field",
     "on_layers",
 ]
 
 LAYER_WORDS = {
-    "lots": r"\b(lotes?|lots?|lotiz\w*|parcel\w*|predios?|solar(es)?|linderos?)\b",
+    "lots": r"\b(lote?s?|lote[oa]\w*|loti[zf]\w*|parcel\w*|predios?|solar(es)?|linderos?)\d*\b",
     "blocks": r"\b(manzan\w*|mzas?|mz|quadras?|cuadras?|blocks?)\b",
     "streets": r"\b(ejes?|eixos?|axis|axes|centerlines?|centrelines?|streets?|alignments)\b",
-    "houses": r"\b(casas?|viviendas?|houses?|domicilios?)\b",
+    "houses": r"\b(casas?|viviendas?|viv|houses?|domicilios?)\d*\b",
     "main": r"\b(conduccion|impulsion)\b",
 }
+_DIMENSIONS = r"\b(cotas?|acot\w*|dim\w*|medidas?|distancias?|areas?)\b"
+_ANNOTATION = r"\b(text\w*|txt|num\w*|nro|no|cotas?|acot\w*|dim\w*|medidas?|etiquetas?)\b"
+_LEVEL_FIELD = re.compile(rf"(point )?({LEVEL_WORDS}|contour)( ?(m|msnm|\d|ter|terreno))?")
+_BUILDINGS = r"\b(constru\w*|edifi\w*|build\w*)\b"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +52,7 @@ class Stroke:
     name: str = ""
     fields: dict[str, object] = field(default_factory=dict)
     face: bool = False  # a 3D face, not linework
+    block: str = ""  # the block that draws it
 
     @property
     def closed(self) -> bool:
@@ -79,6 +88,12 @@ def number_field(fields: Mapping[str, object], keys: Sequence[str]) -> float | N
     return next((float(text) for text in texts if re.fullmatch(r"-?\d+(\.\d*)?", text)), None)
 
 
+def level_field(fields: Mapping[str, object]) -> float | None:
+    """Return the elevation that a feature's fields, or a block's attributes, give."""
+    named = [key for key in fields if _LEVEL_FIELD.fullmatch(key)]
+    return number_field(fields, sorted(named, key=len))
+
+
 def on_layers(items: Iterable[_Item], layers: Iterable[str]) -> list[_Item]:
     names = set(layers)
     return [item for item in items if item.layer in names]
@@ -93,6 +108,7 @@ class Drawing:
     units: str | None = None  # as declared, which is often wrong in a DXF
     crs: CRS | None = None
     exact: bool = False  # GIS and LandXML outlines are parcels as they stand, in known units
+    hidden: frozenset[str] = frozenset()  # layers that are frozen or off
     findings: Findings = ()
 
     @property
@@ -138,5 +154,16 @@ def guess_layers(drawing: Drawing, role: str) -> list[str]:
     """Return the layers whose names suggest one of the roles of `LAYER_WORDS`."""
     drawn = {stroke.layer for stroke in drawing.strokes}
     drawn |= {mark.layer for mark in drawing.marks} if role == "houses" else set()
+    others = f"{_ANNOTATION}|{_BUILDINGS}" if role == "lots" else _ANNOTATION
     named = [layer for layer in sorted(drawn) if re.search(LAYER_WORDS[role], plain(layer))]
-    return [n for n in named if not re.search(r"\b(text\w*|txt|num\w*|nro|cotas?|dim)\b", plain(n))]
+    named = [layer for layer in named if not re.search(others, plain(layer))]
+    return [layer for layer in named if layer not in drawing.hidden] or named
+
+
+def holds_dimensions(layer: str) -> bool:
+    return bool(re.search(_DIMENSIONS, plain(layer)))
+
+
+def guess_house_blocks(drawing: Drawing) -> list[str]:
+    names = {mark.block for mark in drawing.marks}
+    return sorted(name for name in names if re.search(LAYER_WORDS["houses"], plain(name)))

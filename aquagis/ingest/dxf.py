@@ -5,6 +5,7 @@ import math
 import struct
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +17,16 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
 from aquagis.findings import Finding, warning
-from aquagis.ingest.drawing import Drawing, Label, Mark, Stroke
+from aquagis.ingest.drawing import Drawing, Label, Mark, Stroke, level_field
 from aquagis.ingest.dxf_curves import face_outlines, flatten, hatch_outlines, to_world
-from aquagis.ingest.text import read_bytes, stray_bytes_as_windows
+from aquagis.ingest.text import plain, read_bytes, stray_bytes_as_windows
 from aquagis.limits import check_limit
 
 __all__ = ["load_dxf", "read_dxf", "readable"]
 
 _INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
 _CURVES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
+_NUMBER_TAGS = ("punto", "pto", "point", "ponto", "numero", "num", "no")
 _FARTHEST = 1e13  # beyond any coordinate, even in millimetres
 # A damaged file can trip ezdxf in any of these ways.
 _DAMAGE = (
@@ -52,6 +54,11 @@ def read_dxf(path: Path) -> Drawing:
         tuple(walker.marks),
         tuple(walker.labels),
         units=_INSUNITS.get(document.header.get("$INSUNITS", 0)),
+        hidden=frozenset(
+            readable(layer.dxf.name)
+            for layer in document.layers
+            if layer.is_frozen() or layer.is_off()
+        ),
         findings=tuple(findings),
     )
 
@@ -157,15 +164,26 @@ class _Walker:
             self.unread[kind] += 1
 
     def _insert(self, entity: Any, matrix: Array, layer: str, at: Array, depth: int) -> None:
-        name = readable(entity.attribs[0].plain_text()) if entity.attribs else ""
-        self.marks.append(Mark(layer, at, block=readable(entity.dxf.name), name=name))
+        symbol = readable(entity.dxf.name)
+        fields: dict[str, object] = {
+            plain(readable(item.dxf.tag)): readable(item.plain_text()) for item in entity.attribs
+        }
+        if not at[2]:  # survey programs insert their points flat, with the level as an attribute
+            at[2] = level_field(fields) or 0
+        name = next(filter(None, [*map(fields.get, _NUMBER_TAGS), *fields.values()]), "")
+        self.marks.append(Mark(layer, at, symbol, str(name), fields))
         block = entity.block()
         if block is None or block.block.is_xref:
             self.unread[f"XREF {entity.dxf.name}"] += 1
             return
+        first = len(self.strokes)
         for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
             self.walk(copy.attribs, matrix, layer, depth)
             self.walk(block, np.array(list(copy.matrix44().rows())) @ matrix, layer, depth + 1)
+        drawn = self.strokes[first:]
+        self.strokes[first:] = [
+            item if item.block else replace(item, block=symbol) for item in drawn
+        ]
 
 
 def _text_middle(entity: Any, text: str) -> Array:

@@ -1,6 +1,7 @@
 """The theodolite field book (libreta topográfica), reduced to coordinates."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,38 +10,17 @@ from aquagis.arrays import Array
 from aquagis.errors import InputError, Place
 from aquagis.findings import Finding, note, warning
 from aquagis.ingest.book_angles import angle_style, read_angle, sight_slope
-from aquagis.ingest.records import Headings, Record, records_of
+from aquagis.ingest.book_headings import BOOK_HEADINGS, unread_columns, with_one_heading_row
+from aquagis.ingest.records import Record, records_of
 from aquagis.ingest.survey import Survey, SurveyOptions, survey_of
 from aquagis.ingest.table import Table
 
-__all__ = ["BOOK_HEADINGS", "read_field_book"]
+__all__ = ["read_field_book"]
 
-_COLUMNS = {
-    "station": ("est", "estacion", "estacao", "from", "de", "desde"),
-    "point": ("po", "p o", "pv", "p v", "punto", "pto", "punto observado", "ponto", "to", "a"),
-    "azimuth": ("azimut", "azimute", "acimut", "az"),
-    "distance": ("distancia", "dist", "dh", "d h", "distancia horizontal", "horizontal distance"),
-    "slope_distance": ("di", "distancia inclinada", "dist inclinada", "sd"),
-    "upper": ("hs", "hilo superior", "fio superior", "upper hair", "upper stadia"),
-    "lower": ("hinf", "hilo inferior", "fio inferior", "lower hair", "lower stadia"),
-    "target": (
-        *("hm", "hilo medio", "fio medio", "middle", "middle hair", "target height", "ht", "hp"),
-        *("altura prisma", "altura de prisma", "rod", "rod height"),
-    ),
-    "instrument": (
-        *("ai", "altura instrumento", "altura de instrumento", "altura del instrumento"),
-        *("instrument height", "ih", "alt inst"),
-    ),
-    "hi": (),  # "hilo inferior" beside an upper hair, else "height of instrument"
-    "vertical": (
-        *("vertical angle", "angulo vertical", "ang vertical", "av", "ang vert", "zenith"),
-        *("zenith angle", "cenital", "angulo cenital", "zenital", "angulo zenital"),
-    ),
-    "code": ("codigo", "descripcion", "description", "desc", "obs", "observaciones"),
-}
-BOOK_HEADINGS = Headings(_COLUMNS, required=("station", "point", "azimuth"))
 _ASSUMED_START = (1000.0, 1000.0, 100.0)
 _STADIA_FACTOR = 100
+_LENGTHS = ("level_distance", "slope_distance", "upper", "distance")  # the plainest first
+_DITTO = ("", '"', "''", "”", "-")
 _ANOTHER_POINT = 5.0  # metres; a name sighted again this far off has been used twice
 _POOR_CLOSURE = 500  # worse than 1 in this is doubtful even for stadia work
 
@@ -56,10 +36,11 @@ class _Shot:
 
 def read_field_book(table: Table, options: SurveyOptions) -> Survey:
     """Reduce each shot from its station, and adjust a traverse that closes by the compass rule."""
+    table = with_one_heading_row(table)
     records = records_of(
         table, BOOK_HEADINGS, angles=("azimuth", "vertical"), decimal=options.decimal
     )
-    # A second row of headings, such as ° ' " under the azimuth, has no digit.
+    # A note, or a further row of headings, has no digit.
     records = [row for row in records if any(map(str.isdigit, "".join(row.cells.values())))]
     findings: list[Finding] = []
     if remarks := [row.place.line for row in records if _is_remark(row)]:
@@ -68,6 +49,10 @@ def read_field_book(table: Table, options: SurveyOptions) -> Survey:
     shots = _shots(records, options.angles or angle_style(records))
     if not shots:
         raise InputError("no-rows", table.place)
+    if unread := unread_columns(table):
+        findings.append(warning("columns-unread", file=table.place, columns=unread))
+    if any(_length_column(record) == "distance" for record in records):
+        findings.append(warning("distance-assumed", file=table.place))
     first = shots[0].station
     if options.start is None:
         findings.append(warning("start-assumed", file=table.place, name=first))
@@ -146,39 +131,55 @@ def _shots(records: list[Record], angles: str) -> list[_Shot]:
     headed = {column for record in records for column in record.cells}
     lower = "hi" if stadia and "lower" not in headed else "lower"
     height = "hi" if lower != "hi" and "instrument" not in headed else "instrument"
-    shots, station, instrument = [], "", math.nan
+    shots: list[_Shot] = []
+    station, instrument = "", math.nan
+    names: dict[str, str] = {}
+
+    def spelt(name: str) -> str:  # e1 and E-1 are E1
+        return names.setdefault(re.sub(r"(?<=[a-z])[-. ]+(?=\d)", "", name.casefold()), name)
+
     for record in records:
         # Books give the station and its instrument height once, on its first row.
-        if record.text("station") not in ("", station):
-            station, instrument = record.text("station"), math.nan
+        if spelt(record.text("station")) not in (*_DITTO, station):
+            station, instrument = spelt(record.text("station")), math.nan
         instrument = record.number(height, instrument)
         if not any(map(record.text, ("point", "azimuth"))):
+            if re.search(r"[;,\t]", station):  # a stray quote has made one cell of the row
+                raise InputError("incomplete-shot", record.place)
             continue  # the row only sets the instrument up
         if not station or not record.text("point"):
             raise InputError("incomplete-shot", record.place)
-        azimuth = read_angle(record, "azimuth", angles)
-        slope = sight_slope(record, angles)
-        target = record.number("target", math.nan)
-        if math.isnan(target) and record.text("upper") and record.text(lower):
-            target = (record.number("upper") + record.number(lower)) / 2
-        if record.text("distance"):
-            run = record.positive("distance")
-        elif record.text("slope_distance"):
-            run = record.positive("slope_distance") * math.cos(slope)
-        elif record.text("upper"):
-            top, bottom = record.number("upper"), record.number(lower)
-            if top <= bottom or abs(target - (top + bottom) / 2) > 0.02:
-                raise InputError("bad-stadia", record.place)
-            run = _STADIA_FACTOR * (top - bottom) * math.cos(slope) ** 2
-        else:
-            raise InputError("incomplete-shot", record.place)
-        # With neither height booked, the sight is at the height of the instrument.
-        heights = 0.0 if math.isnan(instrument) and math.isnan(target) else instrument - target
-        if math.isnan(heights):
-            raise InputError("one-height", record.place)
-        rise = run * math.tan(slope) + heights
-        offset = np.array([run * math.sin(azimuth), run * math.cos(azimuth), rise])
-        shots.append(
-            _Shot(station, record.text("point"), offset, record.text("code"), record.place)
-        )
+        point = spelt(record.text("point"))
+        if not _length_column(record) and any(point == shot.station for shot in shots):
+            continue  # a backsight, which only orients the instrument
+        offset = _offset(record, angles, instrument, lower)
+        shots.append(_Shot(station, point, offset, record.text("code"), record.place))
     return shots
+
+
+def _offset(record: Record, angles: str, instrument: float, lower: str) -> Array:
+    azimuth = read_angle(record, "azimuth", angles)
+    slope = sight_slope(record, angles)
+    target = record.number("target", math.nan)
+    if math.isnan(target) and record.text("upper") and record.text(lower):
+        target = (record.number("upper") + record.number(lower)) / 2
+    length = _length_column(record)
+    if length is None:
+        raise InputError("incomplete-shot", record.place)
+    if length == "upper":
+        top, bottom = record.number("upper"), record.number(lower)
+        if top <= bottom or abs(target - (top + bottom) / 2) > 0.02:
+            raise InputError("bad-stadia", record.place)
+        run = _STADIA_FACTOR * (top - bottom) * math.cos(slope) ** 2
+    else:
+        run = record.positive(length) * (math.cos(slope) if length == "slope_distance" else 1)
+    # With neither height booked, the sight is at the height of the instrument.
+    heights = 0.0 if math.isnan(instrument) and math.isnan(target) else instrument - target
+    if math.isnan(heights):
+        raise InputError("one-height", record.place)
+    rise = run * math.tan(slope) + heights
+    return np.array([run * math.sin(azimuth), run * math.cos(azimuth), rise])
+
+
+def _length_column(record: Record) -> str | None:
+    return next(filter(record.text, _LENGTHS), None)

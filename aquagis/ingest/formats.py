@@ -59,6 +59,8 @@ def file_format(path: Path) -> Format:
         raise InputError("empty-file", Place(path))
     if suffix == ".dwg" or re.match(rb"AC10\d\d", data):
         raise InputError("dwg", Place(path))
+    if suffix in (".zip", ".rar", ".7z"):
+        raise InputError("archive", Place(path))
     if suffix in _BY_SUFFIX:
         return _BY_SUFFIX[suffix]
     head = decode(data).replace("\r", "\n")

@@ -1,5 +1,7 @@
 """Shapefiles, GeoPackages, GeoJSON and KML, read as drawings."""
 
+import codecs
+import unicodedata
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -14,17 +16,17 @@ from aquagis.errors import InputError, Place
 from aquagis.findings import warning
 from aquagis.geometry.crs import WGS84
 from aquagis.ingest.axis_order import looks_like_degrees
-from aquagis.ingest.drawing import Drawing, Mark, Stroke, number_field
-from aquagis.ingest.text import plain
+from aquagis.ingest.drawing import Drawing, Mark, Stroke, level_field
+from aquagis.ingest.text import decode, plain, read_bytes
 from aquagis.limits import check_limit
 
 __all__ = ["read_gis_layers"]
 
 _NAME_FIELDS = (
-    *("label", "etiqueta", "lote", "lot", "nombre", "name", "nome"),
+    *("label", "etiqueta", "lote", "lot", "cod lote", "num lote", "no lote", "n lote"),
+    *("nombre", "name", "nome"),
     *("punto", "ponto", "point", "numero", "id"),
 )
-_LEVEL_FIELDS = ("elev m", "elev", "elevation", "cota", "z", "elevacion", "altitud", "contour")
 
 
 def read_gis_layers(path: Path) -> Drawing:
@@ -34,13 +36,17 @@ def read_gis_layers(path: Path) -> Drawing:
     strokes: list[Stroke] = []
     marks: list[Mark] = []
     systems, empty = [], 0
+    source = _source(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            for name, kind in pyogrio.list_layers(path):
+            for name, kind in pyogrio.list_layers(source):
                 if kind is None:
                     continue
-                meta, _, wkb, columns = pyogrio.raw.read(path, layer=name)
+                meta, _, wkb, columns = pyogrio.raw.read(
+                    source, layer=name if source is path else 0
+                )
+                name = name if source is path else path.stem
                 check_limit("entities", len(wkb), Place(path))
                 systems.append(CRS.from_user_input(meta["crs"]).to_2d() if meta["crs"] else None)
                 keys = [plain(key) for key in meta["fields"]]
@@ -63,6 +69,18 @@ def read_gis_layers(path: Path) -> Drawing:
     return replace(drawing, crs=_true_system(known[0] if known else None, xy))
 
 
+def _source(path: Path) -> Path | bytes:
+    """Return what GDAL is to open. It takes GeoJSON only in UTF-8."""
+    suffix = path.suffix.lower()
+    if suffix == ".shp" and not any(path.with_suffix(s).exists() for s in (".shx", ".SHX")):
+        raise InputError("shapefile-incomplete", Place(path))
+    if suffix in (".geojson", ".json"):
+        data = read_bytes(path)
+        if (recoded := decode(data).encode()) != data.removeprefix(codecs.BOM_UTF8):
+            return recoded
+    return path
+
+
 def _true_system(declared: CRS | None, xy: Array) -> CRS | None:
     """See through GeoJSON in UTM, which GDAL calls degrees, and degrees that lost their .prj."""
     if declared is None:
@@ -80,8 +98,9 @@ def _first(fields: dict[str, Any], keys: tuple[str, ...]) -> Any:
 def _add(
     layer: str, shape: Any, fields: dict[str, Any], strokes: list[Stroke], marks: list[Mark]
 ) -> None:
-    value, level = _first(fields, _NAME_FIELDS), number_field(fields, _LEVEL_FIELDS)
-    name = f"{value:.12g}" if isinstance(value, float) else str(value)
+    value, level = _first(fields, _NAME_FIELDS), level_field(fields)
+    name = f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())
+    name = unicodedata.normalize("NFC", name)
 
     def vertices(part: Any) -> Array:
         xyz = shapely.get_coordinates(part, include_z=True)

@@ -1,5 +1,6 @@
 """Lots from linework: closed outlines as they are, loose lines by the faces that they enclose."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,9 +14,11 @@ from aquagis.findings import Finding, note, warning
 from aquagis.geometry.noding import close_gaps, linestrings, loose_ends
 from aquagis.ingest.drawing import Stroke
 
-__all__ = ["Outline", "lot_outlines"]
+__all__ = ["Outline", "is_bubble", "lot_outlines", "shared_areas"]
 
 _SMALLEST_AREA = 4.0  # m²
+_LARGEST_BUBBLE = 100.0  # m²
+_ROUND = 0.99  # of the area of the circle that has the same perimeter
 _NARROWEST = 0.3  # m; a face thinner than this lies between two lines that were meant to be one
 
 
@@ -35,7 +38,7 @@ def lot_outlines(
     specks = sum(outline.shape.area < _SMALLEST_AREA for outline in outlines)
     if specks > 50 and specks > 0.3 * len(outlines):
         raise InputError("implausible-lots", place, count=len(outlines), small=specks)
-    outlines = _without_twins(outlines, findings)
+    outlines = _without_twins(_without_bubbles(outlines, findings), findings)
     if len({stroke.layer for stroke in strokes}) > 1:
         outlines = _without_sheet_frames(outlines, findings)
     loose = linestrings([s.xyz for s, ring in zip(strokes, closed, strict=True) if not ring])
@@ -76,17 +79,29 @@ def _shapes(outlines: Sequence[Outline]) -> Array:
     return np.array([outline.shape for outline in outlines], dtype=object)
 
 
-def _shared_areas(shapes: Array) -> tuple[Array, Array, Array]:
+def shared_areas(shapes: Array) -> tuple[Array, Array, Array]:
     """Return the pairs of shapes that meet, and the area that each pair shares."""
     one, other = shapely.STRtree(shapes).query(shapes, predicate="intersects")
     one, other = one[one < other], other[one < other]
     return one, other, shapely.area(shapely.intersection(shapes[one], shapes[other]))
 
 
+def _without_bubbles(outlines: list[Outline], findings: list[Finding]) -> list[Outline]:
+    kept = [outline for outline in outlines if not is_bubble(outline.shape, _LARGEST_BUBBLE)]
+    if len(kept) < len(outlines):
+        findings.append(note("circles-dropped", count=len(outlines) - len(kept)))
+    return kept
+
+
+def is_bubble(shape: Any, largest: float = math.inf) -> bool:
+    """Tell a circle, such as those drawn round the numbers of lots and blocks."""
+    return bool(_ROUND * shape.length**2 / (4 * math.pi) < shape.area < largest)
+
+
 def _without_twins(outlines: list[Outline], findings: list[Finding]) -> list[Outline]:
     """Keep once a lot that is drawn twice, as a polyline under its own hatch is."""
     shapes = _shapes(outlines)
-    one, other, shared = _shared_areas(shapes)
+    one, other, shared = shared_areas(shapes)
     area = shapely.area(shapes)
     twins = set(other[shared > 0.97 * np.maximum(area[one], area[other])].tolist())
     if twins:
@@ -104,7 +119,7 @@ def _without_sheet_frames(outlines: list[Outline], findings: list[Finding]) -> l
         shapes = _shapes(group)
         area, boxed = shapely.area(shapes), shapely.area(shapely.oriented_envelope(shapes))
         if np.allclose(area, area[0], rtol=0.01) and np.allclose(area, boxed, rtol=0.01):
-            one, other, shared = _shared_areas(shapes)
+            one, other, shared = shared_areas(shapes)
             overlap = shared > 0.02 * area[0]
             if len({*one[overlap], *other[overlap]}) == len(group):
                 frames |= set(map(id, group))
@@ -177,7 +192,7 @@ def _without_containers(outlines: list[Outline], findings: list[Finding]) -> lis
 
 def _overlaps(lots: list[Outline], place: Place) -> list[Finding]:
     shapes = _shapes(lots)
-    one, other, shared = _shared_areas(shapes)
+    one, other, shared = shared_areas(shapes)
     area = shapely.area(shapes)
     bad = shared > 0.1 * np.minimum(area[one], area[other])
     involved = len({*one[bad], *other[bad]})

@@ -11,7 +11,7 @@ from aquagis.errors import InputError, Place
 
 __all__ = ["NumberStyle", "is_number", "number_style", "parse_column"]
 
-_SPACES = " \u00a0\u202f\u2009'’"
+_SPACES = " \u00a0\u202f\u2009'’´"
 
 
 def _pattern(decimal: str, groups: str) -> re.Pattern[str]:

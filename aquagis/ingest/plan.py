@@ -14,7 +14,15 @@ from aquagis.arrays import Array
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, Findings, note, warning
 from aquagis.geometry.noding import linestrings
-from aquagis.ingest.drawing import LAYER_WORDS, Drawing, Label, Stroke, number_field, on_layers
+from aquagis.ingest.drawing import (
+    LAYER_WORDS,
+    Drawing,
+    Label,
+    Stroke,
+    holds_dimensions,
+    number_field,
+    on_layers,
+)
 from aquagis.ingest.drawing_file import read_drawing
 from aquagis.ingest.lot_layers import guess_lot_layers
 from aquagis.ingest.lots import Outline, lot_outlines
@@ -131,10 +139,15 @@ def _labelled(
 
     def rank(label: Label) -> tuple[bool, ...]:
         is_measure = re.fullmatch(
-            r"(?i)(a(rea)?\W*)?\d+([.,]\d+\s*m?[2²]?|\s*m[2²]?)\.?", label.text
+            r"(?i)(a(rea)?\W*)?\d+([.,]\d+\s*m?[2²l]?|\s*m[2²l]?)\.?", label.text
         )
         on_lots = label.layer in lot_layers or re.search(LAYER_WORDS["lots"], plain(label.layer))
-        return bool(is_measure), not on_lots, not re.search(r"\d", label.text)
+        return (
+            bool(is_measure),
+            holds_dimensions(label.layer),
+            not on_lots,
+            not re.search(r"\d", label.text),
+        )
 
     # Numbered north to south, so that ids do not depend on the order of drawing.
     centres = shapely.get_coordinates(shapely.centroid(shapes)).round(1)

@@ -10,7 +10,16 @@ from pyproj import CRS
 from aquagis.arrays import XY, Array, Bounds, bounds_of, chainage
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, note, warning
-from aquagis.geometry.crs import fits, in_metres, metres_across, reproject, unit_length, utm_zone
+from aquagis.geometry.crs import (
+    degrees_of,
+    fits,
+    in_metres,
+    keeps_lengths,
+    metres_across,
+    reproject,
+    unit_length,
+    utm_zone,
+)
 from aquagis.geometry.similarity import fit_similarity
 from aquagis.ingest.drawing import Drawing, Stroke
 from aquagis.language import Phrase
@@ -64,7 +73,9 @@ def position_drawing(
             if not fits(in_metres(source), east, north):
                 raise InputError("off-crs", drawing.place, east=east, north=north, crs=source.name)
             if target is None:
-                target = utm_zone(east, north) if source.is_geographic else in_metres(source)
+                target = in_metres(source)
+                if not keeps_lengths(target):
+                    target = utm_zone(*degrees_of(target, east, north))
             xy, remarks = reproject(xy, in_metres(source), target, drawing.place)
             findings.extend(remarks)
         return np.column_stack([xy, xyz[:, 2] * scale])
@@ -80,7 +91,7 @@ def _drawing_scale(
     # Inches are what AutoCAD's own template declares, and no plan is drawn in them.
     likeliest = "m" if declared == "in" else declared
     options = list(dict.fromkeys([likeliest, declared, "m", "mm", "cm"]))
-    chosen = None
+    chosen, on_site = None, []
     parts = [stroke.xyz[:, :2] for stroke in telling or drawing.strokes]
     parts += [] if telling else [mark.xyz[None, :2] for mark in drawing.marks]
     if telling:
@@ -102,6 +113,8 @@ def _drawing_scale(
         findings.append(
             warning("plan-units-overruled", file=drawing.place, declared=declared, used=chosen)
         )
+    elif chosen in ("ft", "us-ft") and "m" in options and not on_site:
+        findings.append(warning("plan-units-doubtful", file=drawing.place, units=chosen))
     elif chosen != "m":
         findings.append(note("units-converted", file=drawing.place, scale=LENGTH_UNITS[chosen]))
     return LENGTH_UNITS[chosen]

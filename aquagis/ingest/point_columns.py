@@ -8,7 +8,14 @@ from aquagis.errors import InputError, Place
 from aquagis.ingest.numbers import is_number
 from aquagis.ingest.text import plain
 
-__all__ = ["Columns", "columns_from_header", "columns_from_order", "columns_from_shape"]
+__all__ = [
+    "LEVEL_WORDS",
+    "Columns",
+    "columns_from_header",
+    "columns_from_order",
+    "columns_from_shape",
+    "names_coordinates",
+]
 
 _UNITS = {
     "m": "m|mts?|metros?|meters?|metres?|msnm|m s n m",
@@ -21,13 +28,12 @@ _UNITS = {
 _PAIRS = {
     "named": (r"east|eastings?|este|leste|estes", r"north|northings?|norte|nortes"),
     "letters": ("e", "n"),
-    "axes": ("x", "y"),
+    "clipped": ("est", "nor|nort"),
+    "axes": ("x|xx|abscisa", "y|yy|ordenada"),
     "degrees": (r"lon|long|lng|longitud|longitude", r"lat|latitud|latitude"),
 }
-_ELEVATION = (
-    r"z|cotas?|elev|elevation|elevacion|elevacao|altitud|altitude|nivel|level|rl|msnm",
-    r"h|alt|altura|height|el",
-)
+LEVEL_WORDS = r"z|zz|cotas?|cot|elv|elev|elevat\w*|elevac\w*|altitude?|rl|msnm|m s n m"
+_ELEVATION = (LEVEL_WORDS, r"h|alt|altura|height|el|nivel|level|terreno")
 _NUMBER = (
     r"p|pt|pto|ptos|pnt|puntos?|pontos?|points?|pid|vertices?|p ?[ov]",
     r"id|no|nro|num|numero|number|n|item",
@@ -35,12 +41,14 @@ _NUMBER = (
 )
 _CODE = (
     r"d|desc|descr|descrip|descripcion|descricao|description|cod|code|codigo|detalle",
-    r"ref|referencia|obs|observacion|observaciones|observacao|remarks?|comment|tipo",
+    r"ref|referencia|obs|observ|observacion|observaciones|observacao|remarks?|comment|tipo",
 )
 _NOT_A_POSITION = re.compile(
     r"\b(sigma|sd|std|rms|error|err|desv|precision|delta|dif|d|instrumento|instrument|prisma"
-    r"|prism|antena|antenna|baston|target)\b"
+    r"|prism|antena|antenna|baston|target|base|parcial|parciales|codigo|descripcion)\b"
 )
+_ELLIPSOIDAL = r"ell?ip\w*"
+_LARGEST_NUMBER = 100_000  # of a point; larger whole numbers may be coordinates
 
 
 @dataclass(frozen=True)
@@ -81,11 +89,11 @@ def columns_from_order(order: str, place: Place) -> Columns:
 
 def _heading(cell: str) -> tuple[str, str | None]:
     """Split a heading into its name and its unit."""
-    name = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell))
+    name = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d$)", " ", cell.strip()))
     name = re.sub(r"\b(coord|utm)(?=[xyzen]\b)|\b([xyzen])(?=coord|utm)", r"\1\2 ", name)
     for unit, spellings in _UNITS.items():
-        if match := re.search(rf" ({spellings})$", name):
-            return name[: match.start()], unit
+        if match := re.search(rf"(?:^| )({spellings})$", name):
+            return (name[: match.start()], unit) if match.start() else (name, None)
     return name, None
 
 
@@ -102,24 +110,45 @@ def _best(names: Sequence[str], tiers: Sequence[str], among: Sequence[int]) -> l
     return []
 
 
+def _usable(names: Sequence[str]) -> list[int]:
+    return [n for n, name in enumerate(names) if not _NOT_A_POSITION.search(name)]
+
+
+def _pairs(names: Sequence[str]) -> dict[str, tuple[list[int], list[int]]]:
+    usable = _usable(names)
+    pairs = {
+        kind: (_matching(names, east, usable), _matching(names, north, usable))
+        for kind, (east, north) in _PAIRS.items()
+    }
+    return {kind: pair for kind, pair in pairs.items() if all(pair) and pair[0] != pair[1]}
+
+
+def names_coordinates(row: Sequence[str]) -> bool:
+    """Tell whether a row heads an easting, a northing and an elevation."""
+    names = [_heading(cell)[0] for cell in row]
+    return bool(_pairs(names) and _levels(names, _usable(names)))
+
+
+def _levels(names: Sequence[str], among: Sequence[int]) -> list[int]:
+    """Return the headings of elevations: above the ellipsoid only where there is no other."""
+    ellipsoidal = _matching(names, _ELLIPSOIDAL, among)
+    others = [n for n in among if n not in ellipsoidal]
+    return _best(names, _ELEVATION, others) or _best(names, _ELEVATION, among)
+
+
 def columns_from_header(row: Sequence[str], place: Place, *, ask: bool = True) -> Columns | None:
     """Return the columns that a row names, or None if it is not a header.
 
     Where several could be the coordinates it refuses, or with `ask` false returns None.
     """
     names, units = zip(*map(_heading, row), strict=True)
-    usable = [n for n, name in enumerate(names) if not _NOT_A_POSITION.search(name)]
-    pairs = {
-        kind: (_matching(names, east, usable), _matching(names, north, usable))
-        for kind, (east, north) in _PAIRS.items()
-    }
-    pairs = {kind: pair for kind, pair in pairs.items() if all(pair) and pair[0] != pair[1]}
+    pairs = _pairs(names)
     if not pairs:
         return None
     kind, (east, north) = next(iter(pairs.items()))
     if kind == "letters" and len(north) == 2 and north[0] == 0:
         north = north[1:]  # the first N is the point's number
-    level = _best(names, _ELEVATION, [n for n in usable if n not in east + north])
+    level = _levels(names, [n for n in _usable(names) if n not in east + north])
     others = [pair for name, pair in pairs.items() if name not in (kind, "degrees")]
     rivals = {n for pair in others for side in pair for n in side}
     if len(east) > 1 or len(north) > 1 or len(level) > 1 or len(rivals - {*east, *north}) > 1:
@@ -162,8 +191,8 @@ def columns_from_shape(rows: Sequence[Sequence[str]], place: Place) -> Columns:
     if all(cell.endswith(".0") for cell in cells[first]):  # point numbers saved as 1.0, 2.0
         cells[first] = [cell.removesuffix(".0") for cell in cells[first]]
     whole = [n for n in numeric if sum(c.isdigit() for c in cells[n]) > 0.9 * len(cells[n])]
-    counts_up = first in whole and _counts_up(cells[first])
     measures = [n for n in numeric if n not in whole]
+    counts_up = first in whole and _counts_up(cells[first], with_gaps=len(measures) == 2)
     leads = first in whole and len(numeric) > 3
     # A column of names may be mostly numbers, with a BM-1 here and there.
     named = first in numeric and len(numeric) > 3 and not all(map(is_number, cells[first]))
@@ -175,8 +204,9 @@ def columns_from_shape(rows: Sequence[Sequence[str]], place: Place) -> Columns:
     extra = candidates[3:]
     # Whole numbers after decimal coordinates are codes; after whole ones, only one can be.
     all_whole = not set(chosen[:2]) <= set(measures)
-    if set(extra) & set(measures) or (all_whole and len(extra) > 1):
-        columns = [f"{n + 1} ({cells[n][0]})" for n in candidates]
+    large = leads and not counts_up and all(_is_large(cell) for cell in cells[first])
+    if set(extra) & set(measures) or (all_whole and (len(extra) > 1 or large)):
+        columns = [f"{n + 1} ({cells[n][0]})" for n in (numeric if large else candidates)]
         raise InputError("several-columns", place, columns=columns)
     after = [n for n in filled if n > chosen[2]]
     between = [n for n in filled if first < n < chosen[0]]
@@ -184,6 +214,11 @@ def columns_from_shape(rows: Sequence[Sequence[str]], place: Place) -> Columns:
     return Columns(chosen[1], chosen[0], chosen[2], first if has_number else None, code)
 
 
-def _counts_up(cells: Sequence[str]) -> bool:
+def _is_large(cell: str) -> bool:
+    return cell.isdecimal() and float(cell) >= _LARGEST_NUMBER
+
+
+def _counts_up(cells: Sequence[str], *, with_gaps: bool) -> bool:
     values = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
-    return len(values) > 2 and values == list(range(1, len(values) + 1))
+    expected = sorted(set(values)) if with_gaps else list(range(1, len(values) + 1))
+    return len(values) > 2 and values == expected

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from pathlib import Path
+from statistics import median_low
 
 from aquagis.errors import InputError
 from aquagis.findings import Findings, warning
@@ -24,6 +25,9 @@ _NUMERIC_TITLES = 3  # rows such as "Fecha 12 05 2019" that may stand above a he
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 _SEXAGESIMAL = re.compile(r"\d\s*[°º]\s*\d+\s*['’′]")
 _REMARK_MARKS = ("#", "//")
+_SUMMARY = re.compile(
+    r"(?i) *(total(es)?|suma?|promedio|m[eé]dia|average|m[aá]x(imo)?|m[ií]n(imo)?)[.: ]*"
+)
 
 
 @dataclass(frozen=True)
@@ -46,11 +50,12 @@ def find_points(table: Table, order: str | None) -> PointCells:
             raise InputError("sexagesimal-position", table.place)
         raise InputError("no-points", table.place)
     named, top = _header(table, first, ask=order is None)
-    heading = table.rows[top - 1] if named else []
+    heading = _headings(table, top - 1) if named else []
     data = [row for row in sample(table.rows[first:]) if count_numbers(row) >= 3]
     if table.delimiter == "," and _has_split_decimals(data, heading):
         raise InputError("split-decimals", table.place.at(table.lines[first]))
-    columns, findings = _columns(table, named, data, order)
+    aligned = named and _aligned(table, named, heading, data, ask=order is None)
+    columns, findings = _columns(table, aligned, data, order)
     # A first row with a mistyped number is still a point, not a title.
     while top and not named and _is_damaged_point(table.rows[top - 1], columns):
         top -= 1
@@ -58,6 +63,8 @@ def find_points(table: Table, order: str | None) -> PointCells:
     if max(columns.easting, columns.northing, columns.elevation) >= len(cells):
         raise InputError("order-too-long", table.place, order=columns.order, count=len(cells))
     remarks = _remark_rows(cells, columns)
+    for n in sorted(remarks):
+        _refuse_other_layout(table, top + n, named or columns)
     if skipped := titles + [lines[n] for n in sorted(remarks)]:
         findings += (warning("lines-skipped", file=table.place, lines=skipped),)
     if remarks:
@@ -89,12 +96,17 @@ def _holds_position(row: list[str], columns: Columns) -> bool:
     return any(is_number(cell) and not cell.isdigit() for cell in cells)
 
 
+def _headings(table: Table, n: int) -> list[str]:
+    if table.delimiter != " ":
+        return table.rows[n]
+    line = " ".join(table.rows[n]).lstrip("# ")
+    return line.replace(" (", "(").replace(" [", "[").split() or [""]  # "Norte (m)" is one
+
+
 def _header(table: Table, top: int, *, ask: bool) -> tuple[Columns | None, int]:
     """Return the nearest header above the data, and the row after it."""
     for n in reversed(range(max(0, top - _HEADER_ROWS), top)):
-        row = table.rows[n]
-        if table.delimiter == " ":  # "Norte (m)" is one heading
-            row = " ".join(row).lstrip("# ").replace(" (", "(").replace(" [", "[").split() or [""]
+        row = _headings(table, n)
         options = [row]
         if n:  # "COORDENADAS" over "ESTE" and "NORTE", with "COTA" on the upper row alone
             pairs = zip_longest(row, table.rows[n - 1], fillvalue="")
@@ -105,6 +117,52 @@ def _header(table: Table, top: int, *, ask: bool) -> tuple[Columns | None, int]:
                 if columns := columns_from_header(option, place, ask=strict):
                     return columns, n + 1
     return None, top
+
+
+def _aligned(
+    table: Table, named: Columns, heading: list[str], data: list[list[str]], *, ask: bool
+) -> Columns | None:
+    """Move headings onto the three columns of decimals, where they do not stand over them.
+
+    That happens where the point's number has no heading, or spaces part "Nro Punto" in two.
+    """
+    width = median_low(len(row) for row in data)
+    decimals = [
+        n
+        for n in range(width)
+        if sum(n < len(row) and bool(_DECIMAL.fullmatch(row[n])) for row in data) > len(data) / 2
+    ]
+    headed = sorted((named.easting, named.northing, named.elevation))
+    if len(decimals) != 3 or decimals == headed:
+        return named
+    slid = len(heading) < width and decimals[2] - decimals[0] == headed[2] - headed[0]
+    if slid or (len(heading) > width and table.delimiter == " "):
+        moved = dict(zip(headed, decimals, strict=True))
+        return replace(
+            named,
+            easting=moved[named.easting],
+            northing=moved[named.northing],
+            elevation=moved[named.elevation],
+            number=0 if decimals[0] else None,
+            code=decimals[2] + 1 if decimals[2] + 1 < width else None,
+        )
+    if table.delimiter != " ":
+        return named
+    if ask:
+        doubtful = [n + 1 for n in sorted({*headed, *decimals})]
+        raise InputError("several-columns", table.place, columns=doubtful)
+    return None
+
+
+def _refuse_other_layout(table: Table, n: int, columns: Columns) -> None:
+    """Refuse a row that begins a second file, pasted under the first and laid out otherwise."""
+    row, place = table.rows[n], table.place.at(table.lines[n])
+    again = columns_from_header(row, place, ask=False)
+    if again and (again.easting < again.northing) != (columns.easting < columns.northing):
+        raise InputError("header-changes", place)
+    words = re.split(r"[\s;|]+|,(?=\d+\.)|(?<=\.\d{3}),", row[0])
+    if sum(map(is_number, words)) > max(2, len(words) / 2):
+        raise InputError("delimiter-changes", place)
 
 
 def _columns(
@@ -139,8 +197,8 @@ def _has_split_decimals(data: list[list[str]], heading: list[str]) -> bool:
 def _shifted_row(cells: Sequence[Sequence[str]], columns: Columns) -> int | None:
     """Find a row with a cell too many, from a name such as "BM 1" or one decimal comma.
 
-    It shows as a whole number among the coordinates, and a decimal just after them where other
-    rows have none.
+    It shows as a whole number or a gap among the coordinates, and a decimal just after them where
+    other rows have none.
     """
     used = (columns.easting, columns.northing, columns.elevation)
     if max(used) + 1 >= len(cells):
@@ -151,7 +209,10 @@ def _shifted_row(cells: Sequence[Sequence[str]], columns: Columns) -> int | None
     if len(rows) > len(after) / 2:
         return None
     positions = (cells[columns.easting], cells[columns.northing])
-    return next((n for n in rows if any(axis[n].strip().isdigit() for axis in positions)), None)
+    for n in rows:
+        if any(axis[n].strip().isdigit() for axis in positions) or not cells[max(used)][n].strip():
+            return n
+    return None
 
 
 def _is_damaged_point(row: list[str], columns: Columns) -> bool:
@@ -162,11 +223,12 @@ def _is_damaged_point(row: list[str], columns: Columns) -> bool:
 
 
 def _remark_rows(cells: Sequence[Sequence[str]], columns: Columns) -> set[int]:
-    """Return the rows that are commented out, or that have neither coordinate."""
+    """Return the rows that are commented out, sum the others up, or have neither coordinate."""
     first, east, north = cells[0], cells[columns.easting], cells[columns.northing]
     unlikely = (n for n, cell in enumerate(east) if not cell[-1:].isdigit())
     rows = {n for n in unlikely if not (is_number(east[n].strip()) or is_number(north[n].strip()))}
     if any(mark in "\n".join(first) for mark in _REMARK_MARKS):
         marked = (n for n, cell in enumerate(first) if cell.startswith(_REMARK_MARKS))
         rows |= {n for n in marked if not first[n][1:].strip().isdigit()}  # "#12" is a number
-    return rows
+    foot = range(max(0, len(first) - _HEADER_ROWS), len(first))
+    return rows | {n for n in foot if _SUMMARY.fullmatch(first[n])}

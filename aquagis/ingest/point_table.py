@@ -1,5 +1,7 @@
 """Point tables in any order, delimiter and number style."""
 
+from dataclasses import replace
+
 import numpy as np
 from pyproj import CRS
 
@@ -28,15 +30,20 @@ def read_point_table(table: Table, options: SurveyOptions, project: CRS | None) 
     if table.other_sheets:
         findings.append(warning("sheets-unread", file=table.place, sheets=table.other_sheets))
     xyz = _coordinates(table, points, options.decimal)
+    centre = np.median(xyz[:, :2], axis=0)
+    if columns.degrees and np.abs(centre).max() > 360:  # UTM under "Latitud" and "Longitud"
+        columns = replace(columns, degrees=False, firm=options.order is not None)
+        points = replace(points, columns=columns)
     degrees = columns.degrees or (
         options.crs.is_geographic if options.crs else looks_like_degrees(xyz[:, :2])
     )
-    centre = np.median(xyz[:, :2], axis=0)
     if degrees:
         units, crs = options.units or columns.elevation_units, project
     else:
         units = options.units or columns.units or columns.elevation_units
         crs = options.crs or project
+        if units not in (None, "m") and not (options.units or columns.units):
+            findings.append(warning("units-from-elevation", file=table.place, units=units))
         if units:
             centre, crs = centre * LENGTH_UNITS[units], crs and in_metres(crs)
         if columns.units and columns.elevation_units and not options.units:

@@ -14,7 +14,8 @@ from aquagis.limits import check_limit
 
 __all__ = ["Raster", "read_raster"]
 
-_VOID_BELOW = -1000  # voids such as -9999 and -32768 often lack their nodata tag
+_VOID_BELOW = -900  # voids such as -999 and -32768 often lack their nodata tag
+_NEAR = 50  # where no ground comes this near to 0 or 9999, that value fills a clipped margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,16 @@ class Raster:
         return np.column_stack(transformer_for(self.crs, crs, self.affine[:, 2]).transform(*xy.T))
 
 
+def _untagged_voids(values: Array) -> Array:
+    void = ~((values >= _VOID_BELOW) & (values <= 32000))
+    for filler in (0, 9999):
+        filled = values == filler
+        near = (values > filler - _NEAR) & (values < filler + _NEAR)
+        if not (near & ~filled).any():
+            void |= filled
+    return void
+
+
 def read_raster(path: Path, *, crs: CRS | None, metres_per_unit: float) -> Raster:
     """Read a GeoTIFF or an ESRI ASCII grid. `crs` is for a file that declares none."""
     import rasterio
@@ -74,7 +85,7 @@ def read_raster(path: Path, *, crs: CRS | None, metres_per_unit: float) -> Raste
                 if source.transform.is_identity or source.count > 2:
                     raise InputError("not-a-dem", place)
                 values = source.read(1, masked=True).astype(float).filled(np.nan)
-                values[~np.isfinite(values) | (values < _VOID_BELOW) | (values > 32000)] = np.nan
+                values[_untagged_voids(values)] = np.nan
                 values = values * source.scales[0] + source.offsets[0]
                 affine = np.array(source.transform[:6]).reshape(2, 3)
                 own = CRS.from_wkt(source.crs.to_wkt()).to_2d() if source.crs else None

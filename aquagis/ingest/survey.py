@@ -1,5 +1,6 @@
 """The survey as every reader delivers it."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
@@ -22,6 +23,9 @@ __all__ = [
     "position_name",
     "survey_of",
 ]
+
+_UNACCENTED = str.maketrans("áéíóúüâêôãõç", "aeiouuaeoaoc")
+_LETTER_DOT = re.compile(r"(?<=[a-z])\.")
 
 
 @dataclass(frozen=True)
@@ -145,6 +149,11 @@ def code_matches(code: str, patterns: Sequence[str]) -> bool:
     >>> code_matches("ECALL,BZ", ["bz"]), code_matches("BM2", ["BM*"]), code_matches("BM2", ["BM"])
     (True, True, False)
     """
-    whole = code.casefold()
+    whole = _folded(code)
     words = [whole, *whole.replace(",", " ").replace(";", " ").split()]
-    return any(fnmatchcase(word, pattern.casefold()) for pattern in patterns for word in words)
+    return any(fnmatchcase(word, _folded(pattern)) for pattern in patterns for word in words)
+
+
+def _folded(text: str) -> str:
+    """Codes are typed in any case, with or without their accents and the dots of T.D."""
+    return _LETTER_DOT.sub("", text.casefold().translate(_UNACCENTED))

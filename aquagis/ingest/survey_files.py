@@ -2,28 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from aquagis.arrays import Array
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, note, warning
 from aquagis.geometry.crs import (
-    WGS84,
+    degrees_of,
     fits,
     in_metres,
+    keeps_lengths,
     metres_across,
     reproject,
     unit_length,
     utm_zone,
 )
-from aquagis.ingest.field_book import BOOK_HEADINGS, read_field_book
+from aquagis.ingest.book_headings import BOOK_HEADINGS, UNREAD_BOOK_HEADINGS
+from aquagis.ingest.field_book import read_field_book
 from aquagis.ingest.formats import file_format
 from aquagis.ingest.instruments import read_gsi, read_sdr
 from aquagis.ingest.landxml import LandXml
-from aquagis.ingest.point_columns import columns_from_header
+from aquagis.ingest.point_columns import names_coordinates
 from aquagis.ingest.point_table import read_point_table
 from aquagis.ingest.raster import read_raster
 from aquagis.ingest.survey import Mesh, Survey, SurveyOptions, point_key
@@ -75,13 +78,13 @@ def read_survey_file(
 
 def _metric_system(survey: Survey, source: CRS | None, project: CRS | None) -> CRS | None:
     target = project or source
-    if source is None or target is None or not target.is_geographic:
+    if source is None or target is None or keeps_lengths(target):
         return target and in_metres(target)
     xy = survey.rasters[0].corners(None) if survey.rasters else survey.vertices[:, :2]
     east, north = np.median(xy, axis=0)
     if not fits(source, east, north):
         raise InputError("off-crs", survey.place, east=east, north=north, crs=source.name)
-    return utm_zone(*Transformer.from_crs(source, WGS84, always_xy=True).transform(east, north))
+    return utm_zone(*degrees_of(source, east, north))
 
 
 def _read(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:
@@ -108,12 +111,24 @@ def _read(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:
         return replace(survey, findings=(*survey.findings, doubt))
     if kind == "model":
         raise InputError("no-ground", Place(path))
-    table = read_table(path, sheet=options.sheet, is_heading=BOOK_HEADINGS.fit)
-    if heading := next(filter(BOOK_HEADINGS.fit, table.rows[:HEADING_ROWS]), None):
-        # A book that its surveyor has reduced already is read by its coordinates.
-        is_reduced = columns_from_header(heading, table.place, ask=False) is not None
-        if options.start is not None or not is_reduced:
-            return read_field_book(table, options)
+    return _read_table(path, options, project)
+
+
+def _heads_a_book(row: list[str]) -> bool:
+    return BOOK_HEADINGS.fit(row) or UNREAD_BOOK_HEADINGS.fit(row)
+
+
+def _read_table(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:
+    table = read_table(path, sheet=options.sheet, is_heading=_heads_a_book)
+    top = table.rows[:HEADING_ROWS]
+    if not any(map(_heads_a_book, top)):
+        return read_point_table(table, options, project)
+    # A book that its surveyor has reduced already is read by its coordinates.
+    is_reduced = any(names_coordinates([*upper, *lower]) for upper, lower in pairwise([[], *top]))
+    if any(map(BOOK_HEADINGS.fit, top)) and (options.start is not None or not is_reduced):
+        return read_field_book(table, options)
+    if not (is_reduced or options.order):
+        raise InputError("book-without-azimuths", table.place)
     return read_point_table(table, options, project)
 
 

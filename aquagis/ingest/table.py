@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -92,23 +93,44 @@ def read_table(
 ) -> Table:
     """Read a table by the delimiter that shows its heading, or else `numbers` numbers in a row."""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        return _read_workbook(path, numbers, sheet)
+        table = _read_workbook(path, numbers, sheet)
+        if any(any(row[1:]) for row in table.rows):
+            return table
+        # Excel leaves each line whole in column A when it expects another separator.
+        lines = [""] * max(table.lines, default=1)
+        for row, line in zip(table.rows, table.lines, strict=True):
+            lines[line - 1] = row[0]
+        return _delimited(lines, table.place, numbers, is_heading)
     text = read_text(path)
     check_limit("points", text.count("\n"), Place(path))
-    lines = text.split("\n")
+    return _delimited(text.split("\n"), Place(path), numbers, is_heading)
+
+
+def _delimited(
+    lines: list[str], place: Place, numbers: int, is_heading: Callable[[list[str]], bool]
+) -> Table:
     if re.fullmatch(r'"?sep=."?', lines[0].strip(" "), flags=re.IGNORECASE):  # Excel's hint
         lines[0] = ""
     numbered = [n for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\u00a0\x1a')]
-    lines = [lines[n - 1] for n in numbered]
+    lines = _unwrapped([lines[n - 1] for n in numbered])
     probe = lines[:: max(1, len(lines) // 200)]
     top = lines[:HEADING_ROWS]
     headed = [mark for mark in _DELIMITERS if any(is_heading(_split(line, mark)) for line in top)]
     delimiter = max(headed[:1] or _DELIMITERS, key=lambda mark: _data_lines(probe, mark, numbers))
-    if '"' not in text:
+    if not any('"' in line for line in lines):
         mark = None if delimiter == " " else delimiter
-        return Table(Place(path), _Lines(lines, mark), numbered, delimiter)
+        return Table(place, _Lines(lines, mark), numbered, delimiter)
     lines, numbered = _join_quoted_breaks(lines, numbered, delimiter, numbers)
-    return Table(Place(path), [_split(line, delimiter) for line in lines], numbered, delimiter)
+    return Table(place, [_split(line, delimiter) for line in lines], numbered, delimiter)
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """Undo what Excel adds on saving lines that it never split: empty cells, or quotes."""
+    if all(line.endswith(";") and ";" not in line.rstrip(";") for line in lines):
+        lines = [line.rstrip(";") for line in lines]
+    if all(line[0] == line[-1] == '"' and line.count('"') == 2 for line in lines):
+        return [line[1:-1] for line in lines]
+    return lines
 
 
 def _data_lines(lines: list[str], delimiter: str, numbers: int) -> int:
@@ -191,7 +213,7 @@ def _unpacked_size(data: bytes) -> int:
 
 def _cell(value: object) -> str:
     if not isinstance(value, float):
-        return str(value).strip()
+        return unicodedata.normalize("NFC", str(value).strip())
     if value.is_integer():
         return str(int(value))
     text = repr(value)

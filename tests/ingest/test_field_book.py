@@ -128,3 +128,43 @@ def test_an_assumed_start_is_said(tmp_path):
 def test_a_faulty_shot_is_refused_with_its_line(book, text, code):
     fault = refusal(book, text)
     assert (fault.code, fault.place.line) == (code, 3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Est;PO;Azimut;Dist. Horiz.;Áng. Cenital;Alt. Instr.;H. Prisma\n0;1;90;100;90;1.5;2.5\n",
+        "EST.;P.O.;AZIMUT;;;ANGULO VERTICAL;;;HILOS;;;ALT. INST.\n;;G;M;S;G;M;S;SUP;MED;INF;\n"
+        "0;1;90;0;0;90;0;0;3;2.5;2;1.5\n",
+    ],
+)
+def test_heights_are_found_under_shortened_and_stacked_headings(book, text):
+    survey = book(text)
+    assert (survey.xyz[1], found(survey)) == (pytest.approx([100, 0, 99]), {})
+
+
+def test_what_a_book_leaves_unsaid_or_unread_is_reported(book):
+    doubts = found(book("Est;PO;Azimut;Distancia;AV;Aparato;Vara\n0;1;90;100;80;1.5;2.5\n"))
+    assert doubts["columns-unread"]["columns"] == ["Aparato", "Vara"]
+    assert "distance-assumed" in doubts
+
+
+def test_hairs_outrank_a_distance_that_may_be_their_bare_interval(book):
+    survey = book("Est;PO;Azimut;HS;HM;HI;Distancia;AV;AI\n0;1;90;2;1.5;1;100;60;1.5\n")
+    assert survey.xyz[1, 0] == pytest.approx(75)
+
+
+def test_backsights_ditto_marks_and_respelt_stations_are_followed(book):
+    survey = book(HEAD + "E0;E-1;90;100;90\ne1;E0;270;;\n'';2;0;10;90\n")
+    assert survey.xyz[2] == pytest.approx([100, 10, 100])
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (HEAD + 'E0;1;90;100;90\n";2;0;100;90\n', "incomplete-shot"),
+        ("Est;PV;Ángulo horizontal;DH;AV\nA;B;45.5;100.2;90.7\n", "book-without-azimuths"),
+    ],
+)
+def test_a_shot_is_never_lost_or_taken_for_coordinates(book, text, code):
+    assert refusal(book, text).code == code

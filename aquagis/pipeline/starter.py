@@ -5,8 +5,6 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
 from aquagis.errors import InputError, Place
 from aquagis.export.safe_text import one_line
 from aquagis.geometry.crs import crs_name
@@ -14,18 +12,12 @@ from aquagis.ingest.drawing import guess_layers
 from aquagis.ingest.survey import Survey
 from aquagis.ingest.survey_files import merge_surveys
 from aquagis.language import Words
-from aquagis.pipeline.folder_contents import Contents, look_through
+from aquagis.pipeline.folder_codes import SPRING, TANK, WELL, house_codes, position_of
+from aquagis.pipeline.folder_contents import Contents, look_through, users_in
 from aquagis.settings.design import DemandSettings
 
 __all__ = ["write_starter"]
 
-_SPRING_CODES = (
-    *("capt*", "manant*", "nac", "nac?", "nac-*", "nacimiento*", "nascente"),
-    *("fuente*", "vertiente*", "ojo", "spring"),
-)
-_WELL_CODES = ("pozo*", "poco", "poço", "well")
-_TANK_CODES = ("tanq*", "reserv*", "tank*", "tq", "td", "deposito", "depósito")
-_HOUSE_CODES = ("casa*", "viv*", "house*")
 _USUAL_SUPPLY = 100  # litres a day, shown as an example only
 
 
@@ -90,7 +82,8 @@ def _unused(contents: Contents, folder: Path, words: Words) -> list[str]:
         item.describe(words.language) if isinstance(item, InputError) else words.spell(item)
         for item in contents.unused
     ]
-    return [" ".join(text.removeprefix(f"{folder}{os.sep}").split()) for text in texts]
+    texts = [text.removeprefix(f"{folder}{os.sep}").replace("\n", ";") for text in texts]
+    return [" ".join(text.split()) for text in dict.fromkeys(texts)]
 
 
 def _project(draft: _Draft, name: str, contents: Contents) -> None:
@@ -104,12 +97,11 @@ def _project(draft: _Draft, name: str, contents: Contents) -> None:
 def _ground(draft: _Draft, contents: Contents) -> None:
     draft.section("[survey]")
     draft.lines.append("files = [")
-    for file, survey in contents.surveys.items():
-        if survey.order_assumed:
-            entry = _toml({"file": file, "order": survey.order})
-            draft.lines.append(f"  {entry},{draft.hint('order')}")
-        else:
-            draft.lines.append(f"  {_toml(file)},")
+    for origin, survey in contents.surveys.items():
+        order = survey.order if survey.order_assumed else None
+        given = {key: value for key, value in (("sheet", origin.sheet), ("order", order)) if value}
+        entry = {"file": origin.file, **given} if given else origin.file
+        draft.lines.append(f"  {_toml(entry)},{draft.hint('order' if order else '')}")
     draft.lines.append("]")
     draft.put("exclude", ["1", "20-25"], "exclude", active=False)
     draft.section("[surface]")
@@ -120,7 +112,7 @@ def _ground(draft: _Draft, contents: Contents) -> None:
 def _users(draft: _Draft, contents: Contents, survey: Survey) -> bool:
     """Write where the lots or houses are, and tell whether there are any."""
     plan = contents.plan
-    codes = [] if plan else [code for code in _HOUSE_CODES if survey.coded([code]).any()]
+    codes = [] if plan else house_codes(survey)
     designing = bool(plan or codes)
     draft.section("[plan]", active=designing)
     draft.put("file", contents.plan_file or "lotes.dxf", active=bool(plan))
@@ -129,8 +121,10 @@ def _users(draft: _Draft, contents: Contents, survey: Survey) -> bool:
     if plan:
         if plan.lot_layers:
             draft.put("lot_layers", plan.lot_layers, "layers")
+        elif (houses := users_in(plan.drawing)).house_layers:
+            draft.put("house_layers", houses.house_layers, "layers")
         else:
-            draft.put("house_layers", guess_layers(plan.drawing, "houses"), "layers")
+            draft.put("house_blocks", houses.house_blocks)
         if contents.street_file:
             draft.put("street_file", contents.street_file)
         axes = contents.street_layers
@@ -150,7 +144,7 @@ def _system(
     draft: _Draft, name: str, contents: Contents, survey: Survey, *, designing: bool
 ) -> None:
     spring, well, tank = (
-        _highest(survey, codes) for codes in (_SPRING_CODES, _WELL_CODES, _TANK_CODES)
+        position_of(codes, survey, contents.landmarks) for codes in (SPRING, WELL, TANK)
     )
     is_well, has_source = bool(well and not spring), designing and bool(spring or well)
     source = draft.words("init-well" if is_well else "init-source")
@@ -177,14 +171,3 @@ def _system(
     draft.put("tank", "T1")
     has_lots = contents.plan and contents.plan.lot_layers
     draft.put("layout", "looped" if has_lots else "branched", "layout")
-
-
-def _highest(survey: Survey, codes: tuple[str, ...]) -> str | list[float] | None:
-    """Return the highest point with such a code: by its number, unless another point shares it."""
-    rows = np.flatnonzero(survey.coded(codes) & np.isfinite(survey.xyz[:, 2]))
-    if not len(rows):
-        return None
-    row = rows[survey.xyz[rows, 2].argmax()]
-    number = survey.ids[row]
-    is_unique = number and (survey.ids == number).sum() == 1
-    return str(number) if is_unique else survey.xyz[row, :2].round(3).tolist()

@@ -1,14 +1,15 @@
 """From survey files to terrain, with or without a pipeline file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from pyproj import CRS
 
-from aquagis.errors import NOWHERE, Place
-from aquagis.findings import by_severity
+from aquagis.errors import NOWHERE, InputError, Place
+from aquagis.findings import Finding, by_severity, warning
 from aquagis.ingest.survey import Survey, SurveyOptions
 from aquagis.ingest.survey_checks import refuse_unusable, screen_survey
 from aquagis.ingest.survey_files import exclude_points, merge_surveys, read_survey_file
@@ -24,6 +25,8 @@ __all__ = ["make_terrain", "read_surveys", "terrain_outcome"]
 
 _MOST_LEVELS = 400
 _MOST_RASTER_SEGMENTS = 300_000
+_LEVEL_STEP = 0.5  # metres between two files, over most of their overlap
+_FEWEST_COMPARED = 5
 _DEM_CELLS = 1500  # along the longer side
 
 
@@ -45,7 +48,30 @@ def read_surveys(
     survey = screen_survey(exclude_points(merge_surveys(surveys), numbers, codes, place))
     check_limit("points", len(survey.xyz), survey.place)
     refuse_unusable(survey)
-    return survey
+    return replace(survey, findings=(*survey.findings, *_level_steps(surveys, survey)))
+
+
+def _level_steps(files: Sequence[Survey], merged: Survey) -> list[Finding]:
+    """Report files that stand above or below the largest where they overlap it."""
+    files = [file for file in files if len(file.vertices)]
+    if len(files) < 2:
+        return []
+    grounded = merged.xyz[np.isfinite(merged.xyz[:, 2])] @ [1, 1j, 0]  # east + i north, as keys
+    files = [file.select(np.isin(file.xyz[:, :2] @ [1, 1j], grounded)) for file in files]
+    main, *others = sorted(files, key=lambda file: -len(file.vertices))
+    try:
+        ground = build_ground(main, SurfaceOptions())
+    except InputError:  # alone it makes no surface to compare with
+        return []
+    findings = []
+    for file in others:
+        steps = file.vertices[:, 2] - ground.elevation(file.vertices[:, :2])
+        if len(steps := steps[np.isfinite(steps)]) >= _FEWEST_COMPARED:
+            low, step, high = np.percentile(steps, [20, 50, 80])
+            if low > _LEVEL_STEP or high < -_LEVEL_STEP:
+                values = {"file": file.place, "other": main.place, "step": step}
+                findings.append(warning("levels-disagree", **values))
+    return findings
 
 
 def _default_interval(ground: Ground) -> float:

@@ -2,8 +2,11 @@ import json
 import shutil
 import tomllib
 
+import geopandas
 import numpy as np
 import pytest
+import shapely
+import xlsxwriter
 
 from aquagis.pipeline.project import load_project
 from aquagis.pipeline.site import build_terrain, read_site
@@ -11,8 +14,13 @@ from tests.field_files import (
     ORIGIN,
     SAMPLES,
     at,
+    box,
     draw_lots,
+    label,
     lattice,
+    outline,
+    scatter,
+    tilted,
     write,
     write_dxf,
     write_points,
@@ -117,3 +125,85 @@ def test_with_no_survey_it_says_why_each_file_failed(cli, folder):
     assert reply.status == 2
     assert "job.rw5: this is a Carlson" in reply.err
     assert not list(folder.glob("*.toml"))
+
+
+def test_each_sheet_of_a_workbook_is_judged_alone(init, folder):
+    folder.mkdir()
+    sheets = {"Metrado": [(2.5, 3.5, 8.75), (1.5, 2.5, 3.75)], "BM": [(*at(5, 5), 3000.15)]}
+    sheets["Puntos"] = [(*xy, tilted(xy)) for xy in lattice() + 0.5]
+    with xlsxwriter.Workbook(folder / "topo.xlsx") as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for n, row in enumerate(rows):
+                sheet.write_row(n, 0, [f"P{n}", *row])
+    assert [entry["sheet"] for entry in init()["survey"]["files"]] == ["Puntos", "BM"]
+
+
+def draw_contours(space):
+    for east in range(0, 101, 10):
+        style = {"layer": "CURVAS", "elevation": 3000 + east / 20}
+        space.add_lwpolyline([at(east, 0), at(east, 100)], dxfattribs=style)
+
+
+def test_one_drawing_gives_the_ground_and_lots_on_a_layer_of_any_name(init, folder):
+    def draw(space):
+        draw_contours(space)
+        for n in range(4):
+            outline(space, box(*at(10 * n, 20)), "C-PROP")
+            label(space, str(n), at(10 * n + 4, 30))
+
+    write_dxf(folder / "todo.dxf", draw)
+    assert init()["plan"] == {"file": "todo.dxf", "lot_layers": ["C-PROP"]}
+
+
+def test_a_table_outranks_the_drawing_made_from_it(init, folder):
+    def draw(space):
+        draw_contours(space)
+        for xy in scatter():
+            space.add_point((*xy.round(2), tilted(xy)))
+        outline(space, box(*at(-20, -20), 300, 300), "MARCO")
+
+    write_points(folder / "p.csv")
+    write_dxf(folder / "topo.dxf", draw)
+    settings = init()
+    assert (settings["survey"]["files"], "plan" in settings) == (["p.csv"], False)
+
+
+def test_a_copy_in_the_other_order_is_not_merged_as_a_mirror_image(init, folder):
+    rows = "1,10.5,20.5,5.5\n2,90.5,30.5,6.5\n3,40.5,80.5,7.5\n"
+    write(folder / "a.txt", rows)
+    write(folder / "b.csv", "P,Este,Norte,Cota\n" + rows)
+    assert init()["survey"]["files"] == ["b.csv"]
+
+
+def test_houses_are_found_by_the_name_of_their_block(init, folder):
+    def draw(space):
+        space.doc.blocks.new("VIVIENDA").add_lwpolyline(box(0, 0, 6, 6), close=True)
+        for east in (20, 90):
+            space.add_blockref("VIVIENDA", at(east, 50), dxfattribs={"layer": "SIMBOLOS"})
+
+    write_points(folder / "p.csv")
+    write_dxf(folder / "casas.dxf", draw)
+    assert init()["plan"] == {"file": "casas.dxf", "house_blocks": ["VIVIENDA"]}
+
+
+def test_codes_that_only_begin_like_ours_are_passed_over(init, folder):
+    codes = ["CASA 1", "VIVERO", "T.D.", "RESERVA", "POZO SÉPTICO", "TANQUE SEPTICO"]
+    xy = np.array([at(30 * n, n % 2 * 40) for n in range(6)])
+    write_points(folder / "p.csv", xy, codes=codes)
+    settings = init()
+    assert (settings["plan"], settings["tanks"][0]["at"]) == ({"house_codes": ["casa*"]}, "3")
+    assert "sources" not in settings
+
+
+def test_a_dem_takes_its_works_from_named_points_and_leaves_its_hillshade(init, folder):
+    write_dxf(folder / "lotes.dxf", lambda space: draw_lots(space, ORIGIN))
+    write_tilted_dem(folder / "dem.tif")
+    write_tilted_dem(folder / "dem_sombras.tif", lift=-2900)
+    spots = shapely.points([at(900, 0), at(500, 0)])
+    works = geopandas.GeoDataFrame({"Name": ["Captación", "Reservorio"]}, geometry=spots, crs=32718)
+    works.to_crs(4326).to_file(folder / "obras.kml")
+    settings = init()
+    assert settings["survey"]["files"] == ["dem.tif"]
+    assert settings["sources"][0]["at"] == pytest.approx(at(900, 0), abs=0.01)
+    assert settings["tanks"][0]["at"] == pytest.approx(at(500, 0), abs=0.01)

@@ -8,6 +8,7 @@ from tests.field_files import (
     lattice,
     read,
     refusal,
+    scatter,
     tilted,
     write,
     write_dem,
@@ -83,3 +84,11 @@ def test_files_in_different_orders_merge(tmp_path):
     survey = read(with_rows(tmp_path, ""), other)
     assert len(survey.xyz) == 26
     assert survey.xyz[-1].tolist() == [819005.5, 8227006.5, 3000.5]
+
+
+@pytest.mark.parametrize(("lift", "steps"), [(0, []), (-27.5, [-27.5])])
+def test_files_on_different_benchmarks_are_reported(tmp_path, lift, steps):
+    first = write_points(tmp_path / "a.csv")
+    second = write_points(tmp_path / "b.csv", scatter(20, seed=1), lambda xy: tilted(xy) + lift)
+    reported = [item for item in read(first, second).findings if item.code == "levels-disagree"]
+    assert [item.values["step"] for item in reported] == pytest.approx(steps, abs=1e-3)

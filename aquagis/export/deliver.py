@@ -1,6 +1,7 @@
 """Writing the groups of outputs that were asked for, and the summary."""
 
 from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -58,33 +59,45 @@ def deliver(
         if "model" in groups:
             progress("model")
             _write_model(outcome, folder / "model")
-        if "gis" in groups and outcome.is_mapped:
-            from aquagis.export.gis import write_gis
-
-            progress("gis")
-            write_gis(outcome, folder / "gis")
-        if "drawings" in groups and outcome.is_mapped:
-            from aquagis.export.drawings import write_drawings
-
-            progress("drawings")
-            write_drawings(outcome, folder / "drawings")
         pictures = {}
         if {"maps", "report"} & set(groups) and outcome.is_mapped:
             from aquagis.export.maps import draw_maps
 
             progress("maps")
             pictures = draw_maps(outcome, folder / "maps" if "maps" in groups else None)
-        if "report" in groups:
-            from aquagis.export.report.files import write_report
+        # The report is mostly typesetting, which runs on another core without Python's lock.
+        with ThreadPoolExecutor(1) as pool:
+            report = None
+            if "report" in groups:
+                from aquagis.export.report.files import write_report
 
-            progress("report")
-            write_report(outcome, folder / "report", pictures)
+                report = pool.submit(write_report, outcome, folder / "report", pictures)
+            if outcome.is_mapped:
+                _write_plans(outcome, folder, groups, progress)
+            if report:
+                progress("report")
+                report.result()
         if outcome.analysis and ("report" in groups or not outcome.dossier):
             from aquagis.export.tables import write_tables
 
             write_tables(outcome, folder / "report")
 
     return publish(out, write, summary_of(outcome), outcome.inputs.values())
+
+
+def _write_plans(
+    outcome: Outcome, folder: Path, groups: Collection[str], progress: Progress
+) -> None:
+    if "gis" in groups:
+        from aquagis.export.gis import write_gis
+
+        progress("gis")
+        write_gis(outcome, folder / "gis")
+    if "drawings" in groups:
+        from aquagis.export.drawings import write_drawings
+
+        progress("drawings")
+        write_drawings(outcome, folder / "drawings")
 
 
 def _write_model(outcome: Outcome, folder: Path) -> None:

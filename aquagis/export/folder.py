@@ -17,6 +17,7 @@ __all__ = ["SUMMARY", "OutputError", "file_hash", "publish"]
 
 SUMMARY = "summary.json"
 _JOURNAL = "journal.json"
+_FULL = 1_000_000  # bytes free
 _LOCKED = (32, 33)  # Windows: in use by another program
 
 
@@ -45,7 +46,7 @@ def publish(
         raise InputError("out-is-a-file", Place(out))
     try:
         with _staging(out) as stage:
-            write(stage / "new")
+            _fill(stage / "new", write)
             files = {
                 path.relative_to(stage / "new").as_posix(): file_hash(path)
                 for path in (stage / "new").rglob("*")
@@ -88,6 +89,16 @@ def publish(
         ):
             raise OutputError("file-in-use", place) from None
         raise OutputError("cannot-write", place, detail=fault.strerror or str(fault)) from None
+
+
+def _fill(folder: Path, write: Callable[[Path], None]) -> None:
+    """Each library has its own words for a full disk, and some have none."""
+    try:
+        write(folder)
+    except Exception:
+        if shutil.disk_usage(folder).free >= _FULL:
+            raise
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from None
 
 
 def _last_summary(out: Path) -> dict[str, Any]:

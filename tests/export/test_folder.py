@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -52,6 +53,12 @@ def test_a_failed_run_leaves_the_last_output_as_it_was(out, fault, raised):
     with pytest.raises(raised):
         put(out, SECOND, fault=fault)
     assert contents(out.parent) == before
+
+
+def test_a_librarys_own_error_on_a_full_disk_is_put_plainly(out, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=0))
+    with pytest.raises(OutputError, match="No space left"):
+        put(out, SECOND, fault=RuntimeError("Failed to prepare SQL"))
 
 
 def test_a_failed_first_run_leaves_no_folder(tmp_path):

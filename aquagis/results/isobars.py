@@ -20,6 +20,7 @@ __all__ = ["SCENARIOS", "Isobars", "compute_isobars"]
 
 SCENARIOS = ("peak", "static")
 _CELLS, _MOST_CELLS = 120_000, 4_000_000  # in the served area, and in the box round it
+_MESH = 2  # cells to a side of the mesh on which head is solved; the ground needs the finer one
 _USUAL_INTERVAL = 5.0
 _MOST_BANDS, _MOST_ASKED = 16, 500
 _FEWEST_LINES = 2  # intervals that a zone must span, or it gets lines in between
@@ -65,15 +66,16 @@ def compute_isobars(
     pipes = pipes.where(in_service & (shapely.length(pipes.shapes) > 0))
     if not pipes:
         return None
-    pieces = network_pieces(layers, pipes, reach / 2)
+    coarse = network_pieces(layers, pipes, reach / 2)
     area = _served_area(layers, pipes, reach).intersection(known)
-    if not len(pieces.middle) or not area.area:
+    if not len(coarse.middle) or not area.area:
         return None
     cell = round_step(math.sqrt(max(area.area / _CELLS, area.envelope.area / _MOST_CELLS)))
     west, south, east, north = area.bounds
     bounds = (west - cell, south - cell, east + cell, north + cell)
     grids = {scenario: empty_grid(bounds, cell) for scenario in SCENARIOS}
-    regions, fields = pieces.regions(area), list[_Field]()
+    regions, fields = coarse.regions(area), list[_Field]()
+    pieces = network_pieces(layers, pipes, cell)
     for zone, region in regions.items():
         fields += _fill(grids, zone, region, pieces.where(pieces.zone == zone), elevation)
     fields = [field for field in fields if len(field.served)]
@@ -134,7 +136,7 @@ def _fill(
     if not len(xy):
         return []
     # Rounded, or a level field that lies on an isobar would be traced as a speckle of noise.
-    pressures = (pieces.heads_at(xy) - elevation(xy)[:, None]).round(5)
+    pressures = (pieces.heads_at(xy, _MESH * cell) - elevation(xy)[:, None]).round(5)
     fields = []
     for (scenario, grid), pressure in zip(grids.items(), pressures.T, strict=True):
         values = np.full(x.shape, np.nan)

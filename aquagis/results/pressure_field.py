@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy import sparse
+from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
 from aquagis.arrays import Array, expand
@@ -12,8 +14,12 @@ from aquagis.results.layer import Layer
 
 __all__ = ["Pieces", "areal", "network_pieces"]
 
-_NEAREST = 12
-_MOST_PIECES = 500  # of one pipe
+_MOST_PIECES = 2000  # of one pipe
+# How firmly a mesh point keeps to the nearest piece's head: round a piece, and elsewhere, which
+# only settles a patch that has no piece of its own.
+_HELD, _TETHERED = 1e6, 1e-9
+_BEYOND = 5.0  # half lengths from its middle to which a piece's slope is carried
+_ROW = 2**32  # a mesh point's key is its row times this, plus its column
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,27 +38,34 @@ class Pieces:
     def where(self, keep: Array) -> "Pieces":
         return Pieces(*(column[keep] for column in vars(self).values()))
 
-    def heads_at(self, xy: Array) -> Array:
-        """Return a mean of the heads at the nearest point of each piece around.
+    def heads_at(self, xy: Array, mesh: float) -> Array:
+        """Return the heads on a membrane that the pieces hold, over the area that `xy` fills.
 
-        Weights go as the inverse square of the distance, so the mean is exact on a pipe. They
-        fade out with the farthest piece (Franke and Little), so that it has no steps.
+        That is Laplace's equation, on a square mesh: it slopes evenly from one pipe to the next,
+        and has no peak or pit but on the network.
         """
-        count = min(_NEAREST, len(self.middle))
-        apart, near = KDTree(self.middle).query(xy, list(range(1, count + 1)))
-        farthest = 1.001 * apart[:, -1] + 1e-12
-        spots, middles, halves = (points @ [1, 1j] for points in (xy, self.middle, self.half))
-        inverse = halves.conj() / np.maximum(np.abs(halves) ** 2, 1e-30)
-        total, weights = np.zeros((len(xy), 2)), np.zeros(len(xy))
-        for distance, piece in zip(apart.T, near.T, strict=True):
-            offset = spots - middles[piece]
-            along = (offset * inverse[piece]).real.clip(-1, 1)
-            gap = np.abs(offset - along * halves[piece]) + 1e-4 * farthest
-            weight = ((1 - distance / farthest) / gap) ** 2
-            heads = self.heads.take(piece, 0) + along[:, None] * self.rise.take(piece, 0)
-            total += weight[:, None] * heads
-            weights += weight
-        return total / weights[:, None]
+        points = np.vstack([self.middle, xy])
+        corner, count = points.min(axis=0), len(self.middle)
+        keys, weights = _bilinear((points - corner) / mesh)
+        level = self.heads[0]  # taken off, so that a level field comes out exactly level
+        nearest = self._nearest_heads(corner + mesh * np.column_stack(np.divmod(keys, _ROW)[::-1]))
+        hold = np.full(len(keys), _TETHERED)
+        hold[weights[:count].indices] = _HELD
+        slopes = _differences(keys)
+        matrix = (slopes.T @ slopes + sparse.diags_array(hold)).tocsc()
+        factors = splu(matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        heads = level + weights[count:] @ factors.solve(hold[:, None] * (nearest - level))
+        ends = np.vstack([self.heads - self.rise, self.heads + self.rise])
+        return np.asarray(heads.clip(ends.min(axis=0), ends.max(axis=0)))
+
+    def _nearest_heads(self, xy: Array) -> Array:
+        """Return the head of the nearest piece abreast of each point."""
+        piece = KDTree(self.middle).query(xy)[1]
+        offset, half = xy - self.middle[piece], self.half[piece]
+        along = (offset * half).sum(axis=1) / np.maximum((half**2).sum(axis=1), 1e-30)
+        return np.asarray(
+            self.heads[piece] + along.clip(-_BEYOND, _BEYOND)[:, None] * self.rise[piece]
+        )
 
     def regions(self, area: Any) -> dict[str, Any]:
         """Give each spot of an area to the zone of the nearest piece."""
@@ -70,6 +83,29 @@ class Pieces:
             own = shapely.transform(shapely.union_all(cells[owner == zone]), lambda xy: xy + corner)
             regions[zone] = areal(shapely.make_valid(own).intersection(area))
         return {zone: region for zone, region in regions.items() if region.area}
+
+
+def _bilinear(points: Array) -> tuple[Array, Any]:
+    """Return the keys of the mesh points around some points, and each point's weights on them."""
+    whole, part = np.divmod(points, 1)
+    corners = (whole.astype(np.int64) @ [1, _ROW])[:, None] + [0, 1, _ROW, _ROW + 1]
+    keys, columns = np.unique(corners.ravel(), return_inverse=True)
+    east, north = part.T
+    shares = [(1 - east) * (1 - north), east * (1 - north), (1 - east) * north, east * north]
+    starts = 4 * np.arange(len(points) + 1)
+    return keys, sparse.csr_array((np.column_stack(shares).ravel(), columns, starts))
+
+
+def _differences(keys: Array) -> Any:
+    """Return the matrix that subtracts each mesh point from its neighbours east and north."""
+    own = sparse.eye_array(len(keys), format="csr")
+    joined = (np.flatnonzero(np.isin(keys + step, keys)) for step in (1, _ROW))
+    return sparse.vstack(
+        [
+            own[np.searchsorted(keys, keys[rows] + step)] - own[rows]
+            for rows, step in zip(joined, (1, _ROW), strict=True)
+        ]
+    )
 
 
 def areal(shape: Any) -> Any:

@@ -84,6 +84,18 @@ def test_on_a_plane_the_pressure_is_head_along_the_pipe_less_the_ground(east, no
         assert 60 - plane(x, y) == pytest.approx(pressure, abs=0.01)
 
 
+def test_between_two_streets_the_head_slopes_evenly_and_isobars_are_straight():
+    pipes = [((0, 0), (600, 0), 50, 50, 60, "Z1"), ((0, 50), (600, 50), 40, 40, 60, "Z1")]
+    isobars = isobars_of(pipes, level, interval=2)
+    lines, mesh = chosen(isobars, "isobars", "peak"), 2 * isobars.grids["peak"].cell
+    between = shapely.box(*(ORIGIN + np.array([150, 2])), *(ORIGIN + np.array([450, 48])))
+    for pressure in (42, 44, 46, 48):
+        (line,) = shapely.intersection(lines.shapes[lines["press_m"] == pressure], between)
+        y = shapely.get_coordinates(line)[:, 1] - ORIGIN[1]
+        assert y == pytest.approx(5 * (50 - pressure), abs=mesh)
+        assert np.ptp(y) < 0.01
+
+
 def test_lines_and_bands_stop_at_a_zone_boundary():
     pipes = [((0, 0), (300, 0), 80, 80, 80, "Z1"), ((0, 30), (300, 30), 42, 42, 42, "Z2")]
     isobars = isobars_of(pipes, lambda x, y: x / 10)

@@ -7,7 +7,6 @@ __all__ = ["headlines"]
 
 def headlines(outcome: Outcome, *, with_demand: bool = True) -> list[tuple[str, str]]:
     words, totals, rows = outcome.words, outcome.totals, []
-    currency = totals.get("currency", "")
     if with_demand and totals.get("population"):
         flows = totals["flows_lps"]
         rows.append((words("q-future"), str(totals["population"])))
@@ -18,6 +17,7 @@ def headlines(outcome: Outcome, *, with_demand: bool = True) -> list[tuple[str, 
                 + " L/s",
             )
         )
+    money = "{:,.2f} " + totals.get("currency", "").replace("{", "").replace("}", "")
     patterns = {
         "points": "{}",
         "triangles": "{}",
@@ -33,14 +33,19 @@ def headlines(outcome: Outcome, *, with_demand: bool = True) -> list[tuple[str, 
         "min_pressure_m": "{:.2f} m",
         "max_static_m": "{:.2f} m",
         "critical_node": "{}",
-        "pipe_cost": "{:,.2f} " + currency.replace("{", "").replace("}", ""),
-        "buildable_extra_cost": "{:,.2f}",
+        "pipe_cost": money,
+        "buildable_extra_cost": money,
         "saving_percent": "{:.1f} %",
-        "budget_total": "{:,.2f} " + currency.replace("{", "").replace("}", ""),
+        "budget_total": money,
         "epanet_max_head_difference_m": "{:.4f} m",
     }
-    return rows + [
-        (words(f"total-{key}"), pattern.format(totals[key]).strip())
-        for key, pattern in patterns.items()
-        if totals.get(key) is not None
-    ]
+    for key, pattern in patterns.items():
+        if (value := totals.get(key)) is None:
+            continue
+        label = words(f"total-{key}")
+        if key == "saving_percent" and value < 0:
+            label, value = words("extra-over-usual"), -value
+        elif key in ("min_pressure_m", "max_static_m") and totals.get("services"):
+            label = words("at-services", what=label)  # mains and inlets may pass these
+        rows.append((label, pattern.format(value).strip()))
+    return rows

@@ -15,7 +15,16 @@ from aquagis.ingest.survey import Survey
 from aquagis.terrain.contours import Contours
 from aquagis.terrain.ground import Ground
 
-__all__ = ["Layer", "findings_layer", "is_to_scale", "layer_of", "plan_layers", "terrain_layers"]
+__all__ = [
+    "Layer",
+    "device_links",
+    "findings_layer",
+    "is_to_scale",
+    "layer_of",
+    "plan_layers",
+    "product_name",
+    "terrain_layers",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +118,20 @@ def is_to_scale(layers: dict[str, Layer]) -> bool:
         return True
     pipes = layers["pipes"].placed
     return bool(0.8 < np.median(shapely.length(pipes.shapes) / pipes["length_m"]) < 1.25)
+
+
+def product_name(pipe: Mapping[str, Any]) -> str:
+    return " ".join(filter(None, [pipe["material"], f"Ø{pipe['size']}", pipe["class"]]))
+
+
+def device_links(layers: dict[str, Layer]) -> dict[str, Any]:
+    """Return a line for each pump or valve whose ends are apart, as a model's are."""
+    nodes, links = layers["nodes"].placed, {}
+    spots = dict(zip(nodes["id"].tolist(), nodes.shapes.tolist(), strict=True))
+    for start, device in layers["devices"].placed.rows():
+        if (end := spots.get(device["to_node"], start)) != start:
+            links[device["id"]] = shapely.LineString([start, end])
+    return links
 
 
 def findings_layer(findings: Findings, language: str) -> Layer:

@@ -29,7 +29,6 @@ class Run:
     start: float
     end: float
     product: str
-    length: float
     flow_lps: float
 
 
@@ -38,6 +37,7 @@ class Flag:
     station: float
     symbol: str
     name: str
+    level: float | None = None  # if it is not at the ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,7 @@ class LongSection:
     first: Array = field(default_factory=lambda: np.empty(0, dtype=int))  # the nodes between which
     last: Array = field(default_factory=lambda: np.empty(0, dtype=int))  # each station lies
     share: Array = field(default_factory=lambda: np.empty(0))
+    laid: Array = field(default_factory=lambda: np.empty(0))  # the length of pipe up to each
     head: Array = field(default_factory=lambda: np.empty(0))
     static: Array = field(default_factory=lambda: np.empty(0))
     runs: tuple[Run, ...] = ()
@@ -64,6 +65,10 @@ class LongSection:
     def along(self, heads: Array) -> Array:
         """Return nodal heads carried to each of the water levels' stations."""
         return heads[self.first] + (heads[self.last] - heads[self.first]) * self.share
+
+    def pipe_length(self, start: float, end: float) -> float:
+        """Return the length along the slope between two stations."""
+        return float(np.ptp(np.interp([start, end], self.stations, self.laid)))
 
 
 def long_sections(
@@ -165,6 +170,8 @@ def _section(
     pipes = [link.pipe for link in chain]
     inverts = [hydraulics.inverts[link.index][:: -1 if link.backwards else 1] for link in chain]
     counts = [len(pipe.profile.stations) for pipe in pipes]
+    share = np.concatenate([pipe.share(pipe.profile.stations) for pipe in pipes])
+    lengths = np.array([pipe.length for pipe in pipes])
     flags: dict[tuple[float, str], Flag] = {}
     for link in chain:
         at_nodes = _node_flags(hydraulics.system, link, is_street)
@@ -177,7 +184,8 @@ def _section(
         stations=np.concatenate([link.pipe.profile.stations + link.start for link in chain]),
         first=np.repeat([pipe.start for pipe in pipes], counts),
         last=np.repeat([pipe.end for pipe in pipes], counts),
-        share=np.concatenate([pipe.share(pipe.profile.stations) for pipe in pipes]),
+        share=share,
+        laid=np.repeat(np.cumsum(lengths), counts) - (1 - share) * np.repeat(lengths, counts),
         runs=_runs(chain, hydraulics.peak.solution.flow),
         flags=tuple(sorted(flags.values(), key=lambda flag: flag.station)),
         is_street=is_street,
@@ -191,9 +199,9 @@ def _runs(chain: list[_Link], flows: Array) -> tuple[Run, ...]:
     for link in chain:
         product, flow = link.pipe.laid.label, abs(flows[link.index]) / LITRE
         if runs and runs[-1].product == product and abs(runs[-1].flow_lps - flow) < 1e-4:
-            runs[-1] = replace(runs[-1], end=link.end, length=runs[-1].length + link.pipe.length)
+            runs[-1] = replace(runs[-1], end=link.end)
         else:
-            runs.append(Run(link.start, link.end, product, link.pipe.length, flow))
+            runs.append(Run(link.start, link.end, product, flow))
     return tuple(runs)
 
 
@@ -205,7 +213,8 @@ def _node_flags(system: System, link: _Link, is_street: bool) -> Iterator[Flag]:
         beside = pump.start if pump else node.feeds
         structure = node if beside is None else system.nodes[beside]
         if structure.kind != "junction":
-            yield Flag(station, structure.use, structure.name or structure.id)
+            floor = structure.level if structure.use == "elevated" else None
+            yield Flag(station, structure.use, structure.name or structure.id, floor)
         elif branches > 2 or (is_street and branches == 1):
             yield Flag(station, "node", node.id)
         if pump:
@@ -215,7 +224,8 @@ def _node_flags(system: System, link: _Link, is_street: bool) -> Iterator[Flag]:
 def _pipe_flags(link: _Link, valves: list[Fitting]) -> Iterator[Flag]:
     if link.pipe.crossing:
         span = f"L={link.pipe.profile.length:.1f} m"
-        yield Flag((link.start + link.end) / 2, link.pipe.crossing, span)
+        banks = float(link.pipe.profile.ground[[0, -1]].mean())
+        yield Flag((link.start + link.end) / 2, link.pipe.crossing, span, banks)
     for valve in valves:
         station = link.end - valve.station if link.backwards else link.start + valve.station
         yield Flag(station, valve.kind, f"Ø{valve.size}")

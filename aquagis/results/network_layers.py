@@ -88,14 +88,19 @@ def _pipe_fields(
     }
 
 
-def _device_layer(network: Network, solution: Solution, spots: Array) -> Layer:
+def _device_layer(
+    network: Network, solution: Solution, spots: Array, total_heads: Sequence[float] | None = None
+) -> Layer:
+    """A designed pump's total head also has its suction or riser, which the network leaves out."""
     links = np.flatnonzero(~network.is_pipe)
     naming, results = _link_fields(network, solution, links)
     kinds = [Kind(kind).name.lower() for kind in network.kind[links]]
     setting = np.where(network.reduces, network.setting - network.elevation[network.end], np.nan)[
         links
     ]
+    added = np.where(np.isin(kinds, "pump"), -results["loss_m"][1], np.nan)
     fields = {**naming, "kind": (str, kinds), "setting_m": (float, setting), **results}
+    fields["total_head"] = (float, added if total_heads is None else total_heads)
     return layer_of("Point", spots[network.start[links]], fields)
 
 
@@ -132,6 +137,8 @@ def design_layers(hydraulics: Hydraulics) -> dict[str, Layer]:
         "reducer": (bool, case.needs_reducer),
         "demand_lps": (float, [service.demand / LITRE for service in services]),
     }
+    duties = {pump.line: pump.head for pump in hydraulics.pumps}
+    total_heads = [duties[d.line] if d.kind == "pump" else np.nan for d in system.devices]
     fittings = hydraulics.fittings
     fitting_fields: Fields = {
         "id": (str, [fitting.id for fitting in fittings]),
@@ -153,7 +160,7 @@ def design_layers(hydraulics: Hydraulics) -> dict[str, Layer]:
             "LineString", linestrings([pipe.profile.alignment.xy for pipe in pipes]), pipe_fields
         ),
         "nodes": layer_of("Point", spots, node_fields),
-        "devices": _device_layer(network, case.solution, spots),
+        "devices": _device_layer(network, case.solution, spots, total_heads),
         "fittings": layer_of(
             "Point", [shapely.Point(fitting.xy) for fitting in fittings], fitting_fields
         ),

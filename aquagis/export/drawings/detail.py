@@ -1,6 +1,7 @@
 """A detail drawn in metres, fitted into a cell of a sheet at a standard scale."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -10,7 +11,7 @@ import shapely
 from aquagis.arrays import Array, Bounds, as_xy
 from aquagis.export.drawings.canvas import TEXT, Canvas, Dimension, Line, moved
 from aquagis.export.drawings.lettering import wrapped
-from aquagis.export.drawings.sheet import Sheet
+from aquagis.export.drawings.sheet import Paper, Sheet
 from aquagis.export.drawings.studio import Studio
 from aquagis.geometry.similarity import Similarity
 
@@ -27,9 +28,11 @@ Texture = Literal["earth", "selected", "gravel"]
 
 
 class Detail(Canvas):
-    def __init__(self, title: str) -> None:
+    """Views of one `subject` are drawn at one scale."""
+
+    def __init__(self, title: str, subject: str = "") -> None:
         super().__init__()
-        self.title = title
+        self.title, self.subject = title, subject or title
         self._callouts: list[tuple[Any, str]] = []
         self._dimensions: list[tuple[Any, Any, Side, int]] = []
         self._textures: list[tuple[Any, Texture]] = []
@@ -82,15 +85,18 @@ class Detail(Canvas):
         """Dimension two points, on one side of the whole drawing."""
         self._dimensions.append((start, end, side, tier))
 
-    def place(self, sheet: Sheet, cell: Bounds) -> None:
-        left, bottom, right, top = cell
+    def _extent(self) -> Array:
         xy = np.vstack([item.xy for item in self.items if isinstance(item, Line)])
-        low, high = xy.min(axis=0), xy.max(axis=0)
-        corner = np.array([left + _DIMENSIONS + 4, bottom + _DIMENSIONS + _TITLE])
-        room = np.array([right - _CALLOUTS - 14, top - _DIMENSIONS]) - corner
-        scale = sheet.paper.fitting(high - low, room)
+        return np.array([xy.min(axis=0), xy.max(axis=0)])
+
+    def largest_scale(self, paper: Paper, cell: Bounds) -> float:
+        return paper.fitting(np.ptp(self._extent(), axis=0), np.ptp(_room(cell), axis=0))
+
+    def place(self, sheet: Sheet, cell: Bounds, scale: float) -> None:
+        left, bottom, right, top = cell
+        low, high = self._extent()
         per_metre = sheet.paper.per_metre(scale)
-        shift = corner + room / 2 - per_metre * (low + high) / 2
+        shift = _room(cell).mean(axis=0) - per_metre * (low + high) / 2
         to_paper = Similarity(per_metre, complex(*shift))
         for shape, texture in self._textures:
             sheet.lines("DET-TRAMA", _hatched(shapely.transform(shape, to_paper), texture))
@@ -132,6 +138,12 @@ class Detail(Canvas):
             sheet.paragraph(x, top, _CALLOUTS - 2, text)
 
 
+def _room(cell: Bounds) -> Array:
+    """Return the corners of what the dimensions, callouts and title leave of a cell."""
+    taken = _DIMENSIONS + 4, _DIMENSIONS + _TITLE, -_CALLOUTS - 14, -_DIMENSIONS
+    return np.add(cell, taken).reshape(2, 2)
+
+
 def _hatched(shape: Any, texture: Texture) -> Any:
     """Return the strokes of a texture, at a size that suits the paper whatever the scale."""
     if not shape.area:
@@ -155,18 +167,20 @@ def detail_sheets(
     studio: Studio, series: str, title: str, details: Sequence[Detail]
 ) -> list[Sheet]:
     """Share details evenly among the fewest sheets, in cells as large as their number allows."""
-    left, bottom, right, top = studio.paper.area
-    across = max(1, int((right - left) // _LEAST_CELL[0]))
-    down = max(1, int((top - bottom) // _LEAST_CELL[1]))
-    each = math.ceil(len(details) / math.ceil(len(details) / (across * down)))
-    across = math.ceil(each / down)
-    cells = studio.paper.cells((right - left) / across, (top - bottom) / math.ceil(each / across))
-    sheets = []
+    paper, sheets = studio.paper, []
+    each = math.ceil(len(details) / math.ceil(len(details) / len(paper.cells(*_LEAST_CELL))))
     for first in range(0, len(details), each):
         sheet = studio.sheet(series, title)
         sheet.scale = studio.words("as-shown")
         sheet.notes.append(studio.words("note-metres"))
-        for detail, cell in zip(details[first : first + each], cells, strict=False):
-            detail.place(sheet, cell)
+        own = details[first : first + each]
+        cells = paper.cells(*np.multiply(_LEAST_CELL, paper.largest_zoom(len(own), *_LEAST_CELL)))
+        scales = defaultdict[str, float](float)
+        for detail in own:
+            scales[detail.subject] = max(
+                scales[detail.subject], detail.largest_scale(paper, cells[0])
+            )
+        for detail, cell in zip(own, cells, strict=False):
+            detail.place(sheet, cell, scales[detail.subject])
         sheets.append(sheet)
     return sheets

@@ -5,7 +5,7 @@ import shapely
 
 from aquagis.arrays import Array
 from aquagis.export.drawings.canvas import Canvas, Line
-from aquagis.results.layer import Layer
+from aquagis.results.layer import Layer, device_links
 from aquagis.results.outcome import Outcome
 
 __all__ = ["CONTOURS", "PIPES", "draw_model", "linework"]
@@ -48,6 +48,8 @@ def linework(outcome: Outcome) -> dict[str, Layer]:
     pipes = layers["pipes"].placed
     kinds = np.where(pipes["status"] == "existing", "existing", pipes["role"])
     found |= {layer: _flat(pipes.shapes[kinds == kind]) for kind, layer in _PIPE_LAYERS.items()}
+    if links := device_links(layers):
+        found["AP-RED"] = _flat(np.append(found["AP-RED"].shapes, list(links.values())))
     if "review" in pipes.fields:
         guessed = pipes.shapes[pipes["review"]]
         found["AP-REVISAR"] = _flat(shapely.offset_curve(guessed, _REVIEW_OFFSET))

@@ -1,5 +1,6 @@
 """The network plan. Its lettering goes into model space, where a draughtsman expects it."""
 
+import itertools
 from collections import defaultdict
 from typing import Any
 
@@ -14,6 +15,7 @@ from aquagis.export.drawings.sheet import Sheet, Table
 from aquagis.export.drawings.structures import draw_structures
 from aquagis.export.drawings.studio import Studio
 from aquagis.export.drawings.tiling import plan_views
+from aquagis.results.layer import product_name
 
 __all__ = ["network_plans"]
 
@@ -30,6 +32,8 @@ _PIPE_COLUMNS = ("pipe", "from_node", "to_node", "length_m", "size", "flow_lps")
 _NODE_COLUMNS = ("node", "easting", "northing", "ground_m", "head_m", "press_m")
 _USUAL_PIPE = 42.0  # mm of paper that a pipe needs to carry its label between its nodes'
 _SIDES = (1.9, -1.9, 3.2, -3.2)
+# Where a zone's name is tried, in mm from its middle, the nearest first.
+_AROUND = np.array(sorted(itertools.product(range(-60, 61, 5), repeat=2), key=np.linalg.norm))
 _STILL_LPS = 5e-4
 
 Row = dict[str, Any]
@@ -71,16 +75,12 @@ def _coverage(studio: Studio) -> tuple[Array, float, int]:
     return np.append(shapes, layers["nodes"].placed.shapes), legible, 12
 
 
-def _product(pipe: Row) -> str:
-    return " ".join(filter(None, [pipe["material"], f"Ø{pipe['size']}", pipe["class"]]))
-
-
 def _quantities(studio: Studio) -> Table:
     words, totals = studio.words, defaultdict[str, float](float)
     pipes = studio.outcome.layers["pipes"]
     for _, pipe in pipes.where(np.argsort(pipes["bore_mm"], kind="stable")).rows():
         existing = f" ({words('s-existing').lower()})" if pipe["status"] == "existing" else ""
-        totals[_product(pipe) + existing] += pipe["length_m"]
+        totals[product_name(pipe) + existing] += pipe["length_m"]
     rows = [[name, fixed(length)] for name, length in totals.items()]
     total = [words("total"), fixed(sum(totals.values()))]
     return words("quantities"), [[words("h-pipe"), words("h-length_m")], *rows, total]
@@ -99,7 +99,7 @@ def _letter(view: PlanView) -> None:
     short = [(line, pipe) for line, pipe in pipes if not _letter_along(view, line, pipe)]
     crowded_nodes = [(at, node) for at, node in junctions if not _letter_node(view, at, node)]
     crowded_pipes = [
-        (line, pipe) for line, pipe in short if not _point_at(view, line, _pipe_label(pipe))
+        (line, pipe) for line, pipe in short if not _point_at(view, line, _pipe_label(view, pipe))
     ]
     view.key_table("layer-nodes", _NODE_COLUMNS, [_key_node(view, *it) for it in crowded_nodes])
     view.key_table("layer-pipes", _PIPE_COLUMNS, [_key_pipe(view, *it) for it in crowded_pipes])
@@ -126,12 +126,13 @@ def _flow_arrow(view: PlanView, line: Any, flow: float) -> None:
         view.sheet.legend.setdefault("flow", "s-flow")
 
 
-def _pipe_label(pipe: Row) -> list[str]:
-    return [f"{pipe['id']} L={fixed(pipe['length_m'])}", _product(pipe)]
+def _pipe_label(view: PlanView, pipe: Row) -> list[str]:
+    closed = f" ({view.words('s-closed')})" if pipe["status"] == "closed" else ""
+    return [f"{pipe['id']} L={fixed(pipe['length_m'])}", product_name(pipe) + closed]
 
 
 def _letter_along(view: PlanView, line: Any, pipe: Row) -> bool:
-    lines = _pipe_label(pipe)
+    lines = _pipe_label(view, pipe)
     forms = (["  ".join(lines)], lines)
     return any(view.placer.along(form, line, _PIPE_PEN, offsets=_SIDES) for form in forms)
 
@@ -159,7 +160,8 @@ def _key_pipe(view: PlanView, line: Any, pipe: Row) -> list[str]:
     if not view.placer.along([pipe["id"]], line, _PIPE_PEN, offsets=_SIDES):
         _point_at(view, line, [pipe["id"]])
     ends = [pipe["from_node"], pipe["to_node"]]
-    return [pipe["id"], *ends, fixed(pipe["length_m"]), _product(pipe), fixed(pipe["flow_lps"], 3)]
+    _, product = _pipe_label(view, pipe)
+    return [pipe["id"], *ends, fixed(pipe["length_m"]), product, fixed(pipe["flow_lps"], 3)]
 
 
 def _name_zones(view: PlanView) -> None:
@@ -167,5 +169,9 @@ def _name_zones(view: PlanView) -> None:
         shown = shapely.make_valid(shapely.clip_by_rect(shape, *view.box))
         if shown.area:
             name = f"{view.words('h-zone').upper()} {zone['zone']}"
-            at = shown.point_on_surface().coords[0]
-            view.placer.beside([name], at, _NODE_PEN, height=3.5)
+            at = shapely.get_coordinates(shown.point_on_surface())
+            spots = at + _AROUND
+            spots = spots[shapely.contains_xy(shown, spots)]
+            upright = np.column_stack([spots, np.zeros(len(spots))])
+            if view.placer.put([name], upright, _NODE_PEN, height=3.5) is None:
+                view.placer.beside([name], at[0], _NODE_PEN, pointed=True, height=3.5)

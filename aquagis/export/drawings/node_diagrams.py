@@ -16,6 +16,7 @@ from aquagis.export.drawings.studio import Studio
 __all__ = ["node_sheets"]
 
 _CELL = (76.0, 88.0)
+_LEAST_ZOOM, _MOST_ZOOM = 0.85, 1.8  # of a cell and its sketch; the lettering keeps its size
 _LEG, _SYMBOL, _LIST = 20.0, 1.25, 22.0
 # How far out along its pipe each kind is drawn, in mm.
 _ON_LEG = {
@@ -34,7 +35,8 @@ Leg = tuple[Array, Row]  # the direction in which a pipe leaves, and the pipe
 
 
 def node_sheets(studio: Studio) -> list[Sheet]:
-    layers, words, sheets = studio.outcome.layers, studio.words, list[Sheet]()
+    layers, words, paper = studio.outcome.layers, studio.words, studio.paper
+    sheets: list[Sheet] = []
     fittings = defaultdict[str, list[Row]](list)
     for _, fitting in layers["fittings"].rows():
         fittings[fitting["node"]].append(fitting)
@@ -43,17 +45,21 @@ def node_sheets(studio: Studio) -> list[Sheet]:
         xy = shapely.get_coordinates(shape)
         for node, run in ((pipe["from_node"], xy[1] - xy[0]), (pipe["to_node"], xy[-2] - xy[-1])):
             legs[node].append((run / np.hypot(*run), pipe))
-    cells = studio.paper.cells(*_CELL)
     nodes = [node for _, node in layers["nodes"].rows() if node["id"] in fittings]
+    if not nodes:
+        return []
+    most = len(paper.cells(*np.multiply(_CELL, _LEAST_ZOOM)))
+    each = math.ceil(len(nodes) / math.ceil(len(nodes) / most))
+    zoom = min(paper.largest_zoom(each, *_CELL), _MOST_ZOOM)
+    cells = paper.cells(*np.multiply(_CELL, zoom))
     for n, node in enumerate(nodes):
         if n % len(cells) == 0:
             sheets.append(studio.sheet("DN", words("sheet-nodes")))
             sheets[-1].add_north()
             sheets[-1].notes.append(words("note-diagrams", count=len(fittings[""])))
-        sketch = _Sketch(sheets[-1], cells[n % len(cells)], legs[node["id"]], fittings[node["id"]])
-        sketch.draw(node)
-    if sheets:
-        sheets[0].tables.append(_schedule(studio))
+        own = legs[node["id"]], fittings[node["id"]]
+        _Sketch(sheets[-1], cells[n % len(cells)], zoom, *own).draw(node)
+    sheets[0].tables.append(_schedule(studio))
     return sheets
 
 
@@ -66,9 +72,12 @@ def _schedule(studio: Studio) -> Table:
 
 
 class _Sketch:
-    def __init__(self, sheet: Sheet, cell: Bounds, legs: list[Leg], fittings: list[Row]) -> None:
+    def __init__(
+        self, sheet: Sheet, cell: Bounds, zoom: float, legs: list[Leg], fittings: list[Row]
+    ) -> None:
         self.sheet, self.cell, self.legs, self.fittings = sheet, cell, legs, fittings
         left, bottom, right, top = cell
+        self.zoom = zoom
         self.centre = np.array([left + right, bottom + _LIST + top]) / 2
         self.placer = Placer(sheet, (left, bottom + _LIST, right, top))
 
@@ -82,49 +91,51 @@ class _Sketch:
             self._put(node["use"] or node["kind"], self.centre, np.array([1, 0]))
         self._draw_fittings()
         for way, pipe in self.legs:
-            lines, end = [f"Ø{pipe['size']}", pipe["id"]], self.centre + _LEG * way
+            lines, end = [f"Ø{pipe['size']}", pipe["id"]], self._out(_LEG, way)
             if not self.placer.beside(lines, end + way, _PIPE_PEN, far=False):
                 self.placer.beside(lines, end, _PIPE_PEN)
         self._list_fittings()
 
+    def _out(self, distance: float, way: Array) -> Array:
+        return np.asarray(self.centre + self.zoom * distance * way)
+
     def _put(self, name: str, at: Array, way: Array) -> None:
         angle = math.degrees(math.atan2(way[1], way[0]))
-        self.placer.symbol(name, at, angle=angle, scale=_SYMBOL)
+        self.placer.symbol(name, at, angle=angle, scale=_SYMBOL * self.zoom)
         self.sheet.legend.setdefault(name, f"s-{name}")
 
     def _draw_legs(self) -> None:
         jointed = any(row["kind"].startswith(("tee", "cross", "bend")) for row in self.fittings)
-
         reduced = {r["size"].split(" x ")[-1] for r in self.fittings if r["kind"] == "reducer"}
         # An adaptor is listed under the pipe in whose material the node is made.
         materials = {pipe["id"]: pipe["material"] for _, pipe in self.legs}
         adapted = {materials.get(r["pipe"]) for r in self.fittings if r["kind"] == "adaptor"}
         for way, pipe in self.legs:
-            ends = [self.centre, self.centre + _LEG * way]
+            ends = [self.centre, self._out(_LEG, way)]
             self.sheet.line("AP-RED", ends)
             self.placer.keep_off(shapely.LineString(ends))
             if jointed:
-                self._put("socket", self.centre + _SOCKET * way, way)
+                self._put("socket", self._out(_SOCKET, way), way)
             if pipe["size"] in reduced:
-                self._put("reducer", self.centre + _REDUCER * way, way)
+                self._put("reducer", self._out(_REDUCER, way), way)
             if adapted and pipe["material"] not in adapted:
-                self._put("adaptor", self.centre + _ADAPTOR * way, way)
+                self._put("adaptor", self._out(_ADAPTOR, way), way)
 
     def _draw_fittings(self) -> None:
         ways = {pipe["id"]: way for way, pipe in self.legs}
         for fitting in self.fittings:
             kind, way = fitting["kind"], ways.get(fitting["pipe"], self.legs[0][0])
             if kind in _ON_LEG:
-                self._put(kind, self.centre + _ON_LEG[kind] * way, way)
+                self._put(kind, self._out(_ON_LEG[kind], way), way)
             elif kind in _BRANCHING:
-                foot = self.centre + (7 * way if len(self.legs) == 1 else 0)
-                head = foot + 9 * self._open_side(turned=len(self.legs) == 1)
+                foot = self._out(7 if len(self.legs) == 1 else 0, way)
+                head = foot + 9 * self.zoom * self._open_side(turned=len(self.legs) == 1)
                 self.sheet.line("AP-ACCESORIO", [foot, head + (foot - head) * 0.28])
                 self._put(kind, head, np.array([1, 0]))
             elif kind == "cap":
                 self._put(kind, self.centre, -way)
             elif kind == "thrust-block":
-                self._put(kind, self.centre + 3 * self._open_side(), self._open_side())
+                self._put(kind, self._out(3, self._open_side()), self._open_side())
 
     def _open_side(self, *, turned: bool = False) -> Array:
         """Return the middle of the widest gap between legs: the side to which water thrusts."""

@@ -49,6 +49,7 @@ PENS = {
     "PER-ESTATICA": Pen(94, _GREEN, 0.35, "TRAZO-PUNTO"),
     "DET-CONTORNO": Pen(7, _BLACK, 0.35),
     "DET-ACERO": Pen(1, "#c00000", 0.5),
+    "DET-ESQUEMA": Pen(7, _BLACK, 0.25, "TRAZOS"),
     "DET-AGUA": Pen(150, "#0078b4", 0.25, "TRAZOS"),
     "DET-RELLENO": Pen(254, "#dcdcdc", 0.13),
     "DET-TRAMA": Pen(8, _GREY, 0.13),

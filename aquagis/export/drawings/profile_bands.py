@@ -24,10 +24,11 @@ _PIPE_BANDS = _GROUND_BANDS | {
     "head": 17,
     "pressure": 15,
     "static": 15,
-    "slope": 10,
-    "pipe": 10,
+    "slope": 11,
+    "pipe": 11,
 }
 _COLUMN = 3.8  # mm between two columns of values, at least
+_LEADING = 4.2  # mm
 _SHORTEST_GRADE = 17.0  # mm
 _GRADE_TOLERANCE = 0.05  # metres
 
@@ -99,13 +100,14 @@ class Bands:
         head = np.interp(stations - 1e-7, line.stations, line.head)
         static = np.interp(stations - 1e-7, line.stations, line.static)
         invert = np.interp(stations, line.profile.stations, line.invert)
+        surface = np.maximum(ground, invert)  # over a gully, the pressure is that in the pipe
         return {
             "ground": ground,
             "invert": invert,
             "cut": (ground - invert).clip(min=0),
             "head": head,
-            "pressure": head - ground,
-            "static": static - ground,
+            "pressure": head - surface,
+            "static": static - surface,
         }
 
     def _slopes(self, top: float, height: float) -> None:
@@ -129,12 +131,13 @@ class Bands:
             start, end = max(run.start, self.span[0]), min(run.end, self.span[1])
             if end - start < 1e-6:
                 continue
-            lines = [run.product, f"L={run.length:.2f} m  Q={run.flow_lps:.2f} L/s"]
+            length = self.line.pipe_length(start, end)  # on this sheet, so that the sheets add up
+            lines = [run.product, f"L={length:.2f} m  Q={run.flow_lps:.2f} L/s"]
             if not self._stretch(start, end, lines, top, height):
                 number = str(len(keyed) + 1)
                 self._stretch(start, end, [f"({number})"], top, height)
-                ends = station_label(run.start), station_label(run.end)
-                keyed.append([number, *ends, run.product, fixed(run.length), fixed(run.flow_lps)])
+                ends = station_label(start), station_label(end)
+                keyed.append([number, *ends, run.product, fixed(length), fixed(run.flow_lps)])
         if keyed:
             columns = ("number", "from_node", "to_node", "pipe", "length_m", "flow_lps")
             header = [words(f"h-{column}") for column in columns]
@@ -148,10 +151,10 @@ class Bands:
         first, last = self.x([start, end])
         for x in (first, last):
             self.sheet.line("GEN-TEXTO", [(x, top), (x, top - height)])
-        room = last - first - 1
+        room = last - first - 2
         if 0.8 * max(text_width(text, TEXT) for text in lines) > room:
             return False
         for n, text in enumerate(lines):
-            at = (first + last) / 2, top - height * (n + 0.5) / len(lines)
+            at = (first + last) / 2, top - height / 2 + _LEADING * ((len(lines) - 1) / 2 - n)
             self.sheet.text(at, text, align=0.5, room=room)
         return True

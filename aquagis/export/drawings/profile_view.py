@@ -10,16 +10,15 @@ import numpy as np
 from aquagis.arrays import Array, Bounds
 from aquagis.export.drawings.lettering import fixed, titled
 from aquagis.export.drawings.profile_bands import Bands
-from aquagis.export.drawings.sheet import Sheet, scales_from
+from aquagis.export.drawings.sheet import Sheet, profile_scales_from
 from aquagis.export.drawings.symbols import radius_of
 from aquagis.results.lines import Flag, LongSection
 from aquagis.terrain.alignment import station_label
 from aquagis.terrain.contours import round_step
 
-__all__ = ["FLAG_ROOM", "INSET", "UNUSUAL_SCALES", "ProfileView"]
+__all__ = ["FLAG_ROOM", "INSET", "ProfileView"]
 
 INSET = 12.0  # mm between the grid's sides and the ends of the line
-UNUSUAL_SCALES = (750, 1250)
 FLAG_ROOM, _FLAG_PITCH, _FLAG_SCALE = 52.0, 9.0, 0.8
 _HEADROOM = 5.0  # mm over and under the lines
 _MOST_STEPS = 3
@@ -97,14 +96,14 @@ class ProfileView:
         pieces = [
             (start, end, *self._range(start, end)) for start, end in itertools.pairwise(marks)
         ]
-        scales = scales_from(max(50, 100 / paper.shrink / self.per_metre))
+        scales = profile_scales_from(max(50, 100 / paper.shrink / self.per_metre))
         while True:
             scale = next(scales)
             per_level = paper.per_metre(scale)
             room = (self.top - self.bottom - 2 * _HEADROOM) / per_level - _level_spacing(per_level)
             stretches = _stretches(pieces, room)
             most = _MOST_STEPS if scale >= 500 else 1
-            if 0 < len(stretches) <= most and scale not in UNUSUAL_SCALES:
+            if 0 < len(stretches) <= most:
                 return scale, stretches
 
     def _datum(self, start: float, end: float) -> float:
@@ -155,6 +154,11 @@ class ProfileView:
         sheet, level = self.sheet, float(self.line.profile.ground_at(flag.station))
         panel = next((p for p in self.panels if flag.station <= p.end), self.panels[-1])
         x, y = float(self.x(flag.station)), self._y(level, panel)
+        if flag.level is not None:  # it stands on a tower, or hangs over a gully
+            ground, y = y, min(self._y(flag.level, panel), self.top - _HEADROOM)
+            if flag.symbol == "elevated":
+                sheet.box("DET-CONTORNO", x - 1.5, ground, x + 1.5, y)
+                y += _FLAG_SCALE * radius_of(flag.symbol)
         foot = y + _FLAG_SCALE * radius_of(flag.symbol)
         pole = [(x, foot), (x, self.top), (place, self.top + 4), (place, self.top + FLAG_ROOM)]
         sheet.line("GEN-TEXTO", pole)

@@ -12,8 +12,8 @@ from aquagis.export.drawings.canvas import upright
 from aquagis.export.drawings.model_space import CONTOURS, PIPES
 from aquagis.export.drawings.plan_view import PlanView
 from aquagis.export.drawings.profile_bands import BAND_HEADINGS, bands_height
-from aquagis.export.drawings.profile_view import FLAG_ROOM, INSET, UNUSUAL_SCALES, ProfileView
-from aquagis.export.drawings.sheet import Paper, Sheet, scales_from
+from aquagis.export.drawings.profile_view import FLAG_ROOM, INSET, ProfileView
+from aquagis.export.drawings.sheet import Paper, Sheet, profile_scales_from
 from aquagis.export.drawings.structures import draw_structures
 from aquagis.export.drawings.studio import Studio
 from aquagis.limits import check_limit
@@ -24,7 +24,8 @@ from aquagis.terrain.contours import round_step
 __all__ = ["profile_sheets"]
 
 _STRIP_SHARE = 0.42  # of the height that the bands and flags leave
-_LARGEST, _SMALLEST = 200, 2000  # scales, unless the user sets one
+_LARGEST, _USUAL = 100, 2000  # scales, unless the user sets one
+_SMALLEST = 2500  # if the line then takes one sheet
 _MATCH_LINE = 45.0  # mm to each side of the line
 
 Span = tuple[float, float]
@@ -74,8 +75,8 @@ def profile_sheets(studio: Studio, line: LongSection, first_number: int) -> list
 
 
 def _choose_scale(paper: Paper, length: float, room: float) -> float:
-    usual = (scale for scale in scales_from(_LARGEST) if scale not in UNUSUAL_SCALES)
-    return next(s for s in usual if s >= _SMALLEST or length * paper.per_metre(s) <= room)
+    whole = next(profile_scales_from(max(_LARGEST, length * paper.per_metre(1) / room)))
+    return whole if whole <= _SMALLEST else _USUAL
 
 
 def _chord(line: Alignment, start: float, end: float) -> _Chord:

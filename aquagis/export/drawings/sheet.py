@@ -24,6 +24,7 @@ __all__ = [
     "Sheet",
     "Table",
     "assign_codes",
+    "profile_scales_from",
     "scales_from",
     "table_sheets",
 ]
@@ -37,7 +38,9 @@ _SIZES = {
     "A2": (594, 420, 0.8),
     "A3": (420, 297, 0.72),
 }
-_STEPS = (1, 1.25, 2, 2.5, 5, 7.5)
+# The leading figures of the scales in use, and the largest scale at which each is.
+_STEPS = {1: 0, 1.25: 125, 1.5: 15, 2: 0, 2.5: 25, 3: 30, 4: 40, 5: 0, 7.5: 75}
+_PLAIN = ("1", "2", "25", "5")
 
 Table = tuple[str, list[list[str]]]  # a title, and rows of which the first is the header
 
@@ -45,15 +48,19 @@ Table = tuple[str, list[list[str]]]  # a title, and rows of which the first is t
 def scales_from(least: float) -> Iterator[float]:
     """Yield the standard scale denominators from a given one up.
 
-    >>> list(itertools.islice(scales_from(600), 4))
-    [750.0, 1000.0, 1250.0, 2000.0]
+    >>> list(itertools.islice(scales_from(600), 5))
+    [750.0, 1000.0, 1250.0, 1500.0, 2000.0]
     """
     for power in itertools.count(math.floor(math.log10(least))):
-        for step in _STEPS:
+        for step, first in _STEPS.items():
             scale = round(step * 10.0**power, 9)
-            in_use = scale >= 500 or step in (1, 2, 5) or (step == 2.5 and power > 0)
-            if in_use and scale >= least * 0.999999:
+            if scale >= max(first, least * 0.999999):
                 yield scale
+
+
+def profile_scales_from(least: float) -> Iterator[float]:
+    """Levels are read off a profile by eye, so it keeps to the plainest scales."""
+    return (scale for scale in scales_from(least) if f"{scale:.0f}".rstrip("0") in _PLAIN)
 
 
 @dataclass(frozen=True)
@@ -87,6 +94,16 @@ class Paper:
         ys = np.linspace(top, bottom, int((top - bottom) / height + 1e-9) + 1).tolist()
         cells = itertools.product(itertools.pairwise(ys), itertools.pairwise(xs))
         return [(west, south, east, north) for (north, south), (west, east) in cells]
+
+    def largest_zoom(self, count: int, width: float, height: float) -> float:
+        """Return how much a cell can grow, if the area is still to hold so many."""
+        left, bottom, right, top = self.area
+        return max(
+            min(
+                (right - left) / across / width, (top - bottom) / math.ceil(count / across) / height
+            )
+            for across in range(1, count + 1)
+        )
 
     def per_metre(self, scale: float) -> float:
         """Return the units of composition in a metre on the ground, at 1:`scale`."""

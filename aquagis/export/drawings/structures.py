@@ -63,18 +63,27 @@ def _free_surfaces(view: PlanView) -> list[_Named]:
 
 def _devices(view: PlanView) -> list[_Named]:
     named, pipes = [], view.visible("pipes")
+    links = {
+        name: view.inside(shapely.transform(line, view.to_paper))
+        for name, line in view.studio.device_links.items()
+    }
     for at, device in view.spots("devices"):
         if device["kind"] == "chamber":  # drawn as its node
             continue
         symbol, lines, angle = device["kind"], [device["id"]], _leaving(pipes, device["to_node"])
+        link = links.get(device["id"])
+        if link is not None and link.length:  # a model draws it between two places
+            at, angle = on_line(link, link.length / 2)
         if symbol == "reducer":
             symbol = "reducing-valve"
             lines.append(f"P={fixed(device['setting_m'])} m")
         elif symbol == "pump":
-            way = math.radians(angle)  # clear of the well or tank that it draws from
-            slid = at + 2 * _CLEAR_OF_NODE * np.array([math.cos(way), math.sin(way)])
-            at = slid if view.placer.holds(slid) else at
-            lines.append(f"Q={fixed(device['flow_lps'])} L/s  H={fixed(-device['loss_m'])} m")
+            duty = f"Q={fixed(device['flow_lps'])} L/s"
+            lines.append(f"{duty}  {view.words('tag-total-head')}={fixed(device['total_head'])} m")
+            if link is None:  # clear of the well or tank that it draws from
+                way = math.radians(angle)
+                slid = at + 2 * _CLEAR_OF_NODE * np.array([math.cos(way), math.sin(way)])
+                at = slid if view.placer.holds(slid) else at
         view.symbol(symbol, at, angle=angle, ID=device["id"])
         named.append((at, symbol, device["id"], lines))
     return named

@@ -1,5 +1,6 @@
 """A tank in section and in plan, from its worksheets."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,8 @@ from aquagis.works.worksheet import Worksheet
 __all__ = ["TankParts", "tank_details"]
 
 _COVER = 0.05  # of concrete over the bars
-_UNDESIGNED = 0.02  # the thickness at which a wall that is not designed here is drawn
+_UNDESIGNED = 0.15  # the thickness at which a wall that is not designed here is sketched
+_STOREY = 4.0  # between the ties of a sketched tower, at most
 _STUB = 0.7  # of each pipe, outside the wall
 
 
@@ -23,6 +25,10 @@ class TankParts:
     slab: Worksheet | None
     walls: Worksheet | None
     gravity_wall: Worksheet | None
+
+    @property
+    def is_designed(self) -> bool:
+        return bool(self.walls or self.gravity_wall)
 
     @property
     def wall(self) -> float:
@@ -41,19 +47,23 @@ def tank_details(words: Words, parts: TankParts, node: Node) -> list[Detail]:
     side, wall = parts.storage["b"], parts.wall
     for detail in (section, plan):
         detail.measure((0, 0), (side, 0), "below")
-        if parts.walls or parts.gravity_wall:
+        if parts.is_designed:
             detail.measure((-wall, 0), (side + wall, 0), "below", 1)
-    return [section, plan]
+    return [section, plan, *([_tower(words, parts, node)] if node.use == "elevated" else [])]
 
 
 def _section(words: Words, parts: TankParts, node: Node) -> Detail:
-    section, wall = Detail(words("view-section")), parts.wall
+    section, wall = Detail(words("view-section"), "tank"), parts.wall
     side, depth, height = (parts.storage[symbol] for symbol in ("b", "h", "Ht"))
     floor = node.ground if node.level is None else node.level
     if parts.gravity_wall:
         _gravity_walls(section, words, parts, parts.gravity_wall)
     else:
-        section.basin(side, height, wall, lid=parts.roof)
+        if parts.walls:
+            section.basin(side, height, wall, lid=parts.roof)
+        else:
+            _sketch_walls(section, side, height)
+            section.call((side + wall, height / 2), words("call-sketched-walls"))
         if node.use != "elevated":
             section.ground((-wall - 0.6, node.ground - floor), (-wall, node.ground - floor))
     if parts.walls:
@@ -71,13 +81,49 @@ def _section(words: Words, parts: TankParts, node: Node) -> Detail:
     section.call((end - 0.1, 0.1), words("call-strainer"))
     volume = words("call-volume", volume=parts.storage["V"], level=fixed(floor + depth))
     section.call((side * 0.6, depth), volume)
-    standing = words("call-floor-level", level=fixed(floor))
-    if node.use == "elevated":
-        standing += f"; {words('call-support', height=floor - node.ground)}"
-    section.call((side * 0.4, 0), standing)
+    section.call((side * 0.4, 0), words("call-floor-level", level=fixed(floor)))
     section.measure((0, 0), (0, depth), "left")
     section.measure((0, 0), (0, height), "left", 1)
     return section
+
+
+def _sketch_walls(detail: Detail, width: float, height: float) -> None:
+    detail.box("DET-CONTORNO", 0, 0, width, height)
+    detail.box("DET-ESQUEMA", -_UNDESIGNED, -_UNDESIGNED, width + _UNDESIGNED, height + _UNDESIGNED)
+
+
+def _tower(words: Words, parts: TankParts, node: Node) -> Detail:
+    """The levels are the design's. The frame is only a sketch."""
+    tower, wall = Detail(words("view-elevation")), _UNDESIGNED
+    side, depth, height = (parts.storage[symbol] for symbol in ("b", "h", "Ht"))
+    floor = node.level or 0.0
+    ground, column = node.ground - floor, min(0.4, side / 6)
+    _sketch_walls(tower, side, height)
+    tower.water(0, side, depth)
+    tower.ground((-1.5, ground), (side + 2.5, ground))
+    for x in (-wall, side + wall - column):
+        tower.box("DET-ESQUEMA", x, ground, x + column, -wall)
+    for y in np.linspace(ground, 0, math.ceil(-ground / _STOREY) + 1)[1:-1]:
+        tower.box("DET-ESQUEMA", column - wall, y - column, side + wall - column, y)
+    riser, buried = side + wall + 0.4, ground - 1
+    tower.pipe(
+        (side + 2.5, buried + 0.3),
+        (riser, buried + 0.3),
+        (riser, depth + 0.2),
+        (side - 0.25, depth + 0.2),
+    )
+    tower.pipe((side / 2, 0), (side / 2, buried), (side + 2.5, buried))
+    volume = words("call-volume", volume=parts.storage["V"], level=fixed(floor + depth))
+    tower.call((side * 0.7, depth), volume)
+    tower.call((side * 0.8, 0), words("call-floor-level", level=fixed(floor)))
+    tower.call((riser, ground * 0.25), words("call-inlet"))
+    tower.call((side / 2, ground * 0.45), words("call-outlet"))
+    tower.call((side + wall, ground * 0.7), words("call-support"))
+    tower.call((side + 2, ground), words("call-ground-level", level=fixed(node.ground)))
+    tower.measure((0, ground), (0, 0), "left")
+    tower.measure((0, 0), (0, depth), "left")
+    tower.measure((0, height), (side, height), "above")
+    return tower
 
 
 def _gravity_walls(section: Detail, words: Words, parts: TankParts, wall: Worksheet) -> None:
@@ -115,8 +161,11 @@ def _roof_note(words: Words, parts: TankParts, slab: Worksheet) -> str:
 
 
 def _plan(words: Words, parts: TankParts) -> Detail:
-    plan, side, wall = Detail(words("view-plan")), parts.storage["b"], parts.wall
-    plan.ring(side, side, wall)
+    plan, side, wall = Detail(words("view-plan"), "tank"), parts.storage["b"], parts.wall
+    if parts.is_designed:
+        plan.ring(side, side, wall)
+    else:
+        _sketch_walls(plan, side, side)
     if parts.gravity_wall:
         crest = parts.gravity_wall["a"]
         plan.box("DET-CONTORNO", -crest, -crest, side + crest, side + crest)

@@ -1,7 +1,6 @@
 """Cutting a plan into sheets at a standard scale, with match lines between them."""
 
 import itertools
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,16 +10,16 @@ from aquagis.arrays import Array
 from aquagis.errors import NOWHERE
 from aquagis.export.drawings.plan_view import PlanView
 from aquagis.export.drawings.sheet import PANEL, Paper, Sheet, scales_from
+from aquagis.export.drawings.sheet_layout import cover, most_whole
 from aquagis.export.drawings.studio import Studio
 from aquagis.limits import check_limit
 
 __all__ = ["plan_views"]
 
-Cell = tuple[int, int]  # row from the south, and column from the west
-
 _MARGIN = 14.0  # mm kept round a plan, for its labels
 _WORTH_ONE_SHEET = 1.26  # how much smaller a plan may be drawn if then it is not cut
 _MOST_ACROSS = 40
+_SHORTEST_MATCH = 45.0  # mm of edge that two sheets must share for a match line to be named
 _LOCATOR = (PANEL - 12, 48.0)
 
 
@@ -29,16 +28,17 @@ def plan_views(
 ) -> Iterator[PlanView]:
     """Yield a view on each sheet. `legible` is the smallest scale that holds the lettering."""
     scale = studio.settings.plan_scale or _choose_scale(studio.paper, shapes, legible, most_sheets)
-    tiles = _tiles(studio.paper, shapes, scale)
-    check_limit("sheets", len(tiles), NOWHERE)
-    codes = {cell: f"{series}-{n}" for n, cell in enumerate(tiles, 1)}
-    for cell, centre in tiles.items():
+    size, per_metre = _room(studio.paper), studio.paper.per_metre(scale)
+    centres = most_whole(_covers(studio.paper, shapes, scale), shapes, size / per_metre)
+    check_limit("sheets", len(centres), NOWHERE)
+    for own, centre in enumerate(centres):
         sheet = studio.sheet(series, title)
-        sheet.code = codes[cell]
+        sheet.code = f"{series}-{own + 1}"
         view = PlanView(studio, sheet, studio.paper.area, centre, scale)
-        if len(tiles) > 1:
-            _match_lines(sheet, cell, codes)
-            _locator(sheet, cell, list(codes))
+        if len(centres) > 1:
+            offsets = (centres - centre) * per_metre
+            _match_lines(sheet, offsets)
+            _locator(sheet, offsets / size, own)
         yield view
 
 
@@ -54,60 +54,48 @@ def _choose_scale(paper: Paper, shapes: Array, legible: float, most_sheets: int)
         return whole
     largest = max(legible / 2.5, whole / _MOST_ACROSS)
     scales = list(itertools.takewhile(lambda scale: scale <= whole, scales_from(largest)))
-    counts = {scale: len(_tiles(paper, shapes, scale)) for scale in scales}
+    counts = {scale: len(_covers(paper, shapes, scale)[0]) for scale in scales}
     readable = max([scales[0], *(scale for scale in scales if scale <= 1.1 * legible)])
     allowed = min(counts[readable], most_sheets)
     # The sheets that it takes anyway are filled with the largest drawing that they hold.
     return next((scale for scale in scales if counts[scale] <= allowed), whole)
 
 
-def _tiles(paper: Paper, shapes: Array, scale: float) -> dict[Cell, Array]:
-    """Return the centre of each sheet that shows something, with the grid slid to need fewest."""
+def _covers(paper: Paper, shapes: Array, scale: float) -> list[Array]:
     size, margin = _room(paper) / paper.per_metre(scale), _MARGIN / paper.per_metre(scale)
     low, high = np.reshape(shapely.total_bounds(shapes), (2, 2))
-    counts = np.ceil((high - low + 2 * margin) / size - 1e-9).astype(int)
-    check_limit("sheets", math.sqrt(counts.prod()), NOWHERE)
-    slack = (counts * size - (high - low) - 2 * margin) / 2
-    cells = list(itertools.product(reversed(range(counts[1])), range(counts[0])))
-    centred = (low + high) / 2 + size * (np.array(cells)[:, ::-1] - (counts - 1) / 2)
-    index, options = shapely.STRtree(shapes), []
-    for slide in itertools.product((0, 1, -1), repeat=2):
-        centres = centred + slack * slide
-        windows = shapely.box(*(centres - size / 2).T, *(centres + size / 2).T)
-        used = np.unique(index.query(windows, "intersects")[0])
-        options.append({cells[n]: centres[n] for n in used})
-    return min(options, key=len)
+    check_limit("sheets", ((high - low) / size).max(), NOWHERE)
+    return cover(shapes, size, margin)
 
 
-def _match_lines(sheet: Sheet, cell: Cell, codes: dict[Cell, str]) -> None:
-    left, bottom, right, top = sheet.paper.area
-    sides = {
-        (0, -1): ((left, bottom), (left, top)),
-        (0, 1): ((right, bottom), (right, top)),
-        (1, 0): ((left, top), (right, top)),
-        (-1, 0): ((left, bottom), (right, bottom)),
-    }
-    for (up, across), ends in sides.items():
-        if neighbour := codes.get((cell[0] + up, cell[1] + across)):
-            outward = np.array([across, up])
-            sheet.line("GEN-EMPALME", ends + 5.2 * outward)
-            text = sheet.words("match-line", code=neighbour)
-            at = np.mean(ends, axis=0) + 7.6 * outward
-            sheet.text(at, text, align=0.5, angle=90.0 * (up == 0))
-            sheet.legend["GEN-EMPALME"] = "s-match-line"
+def _match_lines(sheet: Sheet, offsets: Array) -> None:
+    """Mark the stretch of its edge that it shares with each sheet, so many millimetres away."""
+    size, centre = _room(sheet.paper), np.reshape(sheet.paper.area, (2, 2)).mean(axis=0)
+    for number, offset in enumerate(offsets, 1):
+        shared = size - np.abs(offset)
+        across = int(np.abs(shared).argmin())
+        if abs(shared[across]) > 1e-3 or shared[1 - across] < 1:
+            continue
+        outward = np.sign(offset) * np.eye(2)[across]
+        middle, half = centre + offset / 2, shared / 2 * np.eye(2)[1 - across]
+        sheet.line("GEN-EMPALME", middle + 5.2 * outward + [-half, half])
+        sheet.legend["GEN-EMPALME"] = "s-match-line"
+        if shared[1 - across] > _SHORTEST_MATCH:
+            text = sheet.words("match-line", code=f"{sheet.series}-{number}")
+            sheet.text(middle + 7.6 * outward, text, align=0.5, angle=90.0 * (across == 0))
 
 
-def _locator(sheet: Sheet, own: Cell, cells: list[Cell]) -> None:
-    """Draw the sheets of the series in small, with this one shaded."""
-    rows, columns = np.array(cells).T
-    side = min(12.0, _LOCATOR[0] / (np.ptp(columns) + 1), _LOCATOR[1] / (np.ptp(rows) + 1))
+def _locator(sheet: Sheet, places: Array, own: int) -> None:
+    """Draw the sheets of the series in small, with this one shaded. `places` are in sheets."""
+    extent = np.ptp(places, axis=0) + 1
+    side = min(12.0, *(_LOCATOR / extent))
     sheet.heading("locator")
-    for number, (row, column) in enumerate(cells, 1):
-        x = sheet.left + (column - columns.min()) * side
-        y = sheet.cursor - (rows.max() - row + 1) * side
-        if (row, column) == own:
+    sheet.cursor -= side * extent[1]
+    corners = (places - places.min(axis=0)) * side + (sheet.left, sheet.cursor)
+    for n, (x, y) in enumerate(corners.tolist()):
+        if n == own:
             sheet.box("DET-RELLENO", x, y, x + side, y + side, filled=True)
-        sheet.box("GEN-MARCO" if (row, column) == own else "GEN-TEXTO", x, y, x + side, y + side)
+        sheet.box("GEN-MARCO" if n == own else "GEN-TEXTO", x, y, x + side, y + side)
         if side >= 5:
-            sheet.text((x + side / 2, y + side / 2), str(number), align=0.5)
-    sheet.cursor -= side * (np.ptp(rows) + 1) + 5
+            sheet.text((x + side / 2, y + side / 2), str(n + 1), align=0.5)
+    sheet.cursor -= 5

@@ -27,7 +27,10 @@ def topographic_plans(studio: Studio, terrain: Terrain) -> list[Sheet]:
     layers, words, sheets = studio.outcome.layers, studio.words, []
     known = layers["surveyed"]
     surveyed = known["source"] == "survey"
-    shapes = known.shapes[surveyed] if surveyed.any() else known.shapes
+    shapes = known.shapes[surveyed]
+    if not surveyed.any():  # a raster may reach far beyond the project
+        project = [layers[name].shapes for name in ("lots", "pipes") if layers.get(name)]
+        shapes = np.concatenate(project or [known.shapes])
     benchmarks = terrain.survey.ids[terrain.survey.coded(terrain.benchmark_codes)]
     # With a network, model space is lettered for that instead.
     lettering = () if "pipes" in layers else _LETTERING

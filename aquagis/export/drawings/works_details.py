@@ -45,9 +45,14 @@ def _tank_sheets(studio: Studio, dossier: Dossier, storage: Worksheet) -> list[S
     parts = TankParts(storage, *structure)
     node = next(n for n in dossier.hydraulics.system.nodes if n.kind == "tank" and n.name == name)
     details = tank_details(words, parts, node)
-    sheets = detail_sheets(studio, "OC", titled(words("s-tank"), name), details)
-    _add_checks(sheets[0], [storage, *filter(None, structure)])
-    if not parts.walls and not parts.gravity_wall:
+    title = titled(words("s-tank"), name)
+    chlorinator = dossier.works.of("tablets", name) or dossier.works.of("drip", name)
+    if chlorinator:  # it stands on the tank's roof
+        details.append(_chlorinator(words, chlorinator))
+        title = words("with-chlorinator", tank=title)
+    sheets = detail_sheets(studio, "OC", title, details)
+    _add_checks(sheets[0], [storage, *filter(None, [*structure, chlorinator])])
+    if not parts.is_designed:
         sheets[0].notes.append(words("note-no-structure"))
     return sheets
 
@@ -92,7 +97,7 @@ def _intake(words: Words, work: Worksheet) -> list[Detail]:
 
 
 def _intake_section(words: Words, work: Worksheet) -> Detail:
-    section, wall = Detail(words("view-section")), _INTAKE_WALL
+    section, wall = Detail(words("view-section"), "intake"), _INTAKE_WALL
     side, height, spring = work["B"], work["Hc"], -work["L"] - wall
     water = work["Ht"] - _ABOVE_WATER
     orifices, bed = water + 0.05, water - 0.1
@@ -125,7 +130,7 @@ def _orifices(words: Words, work: Worksheet) -> str:
 
 
 def _intake_plan(words: Words, work: Worksheet) -> Detail:
-    plan, wall = Detail(words("view-plan")), _INTAKE_WALL
+    plan, wall = Detail(words("view-plan"), "intake"), _INTAKE_WALL
     side, spring, flare = work["B"], -work["L"] - wall, work["L"] / 2
     plan.ring(side, side, wall)
     for y, way in ((0, -1), (side, 1)):
@@ -147,8 +152,8 @@ def _intake_plan(words: Words, work: Worksheet) -> Detail:
     return plan
 
 
-def _chlorinator(words: Words, work: Worksheet) -> list[Detail]:
-    detail, drip = Detail(words("view-section")), work.kind == "drip"
+def _chlorinator(words: Words, work: Worksheet) -> Detail:
+    detail, drip = Detail(words.spell(work.title)), work.kind == "drip"
     # A solution tank is taken to be as tall as it is wide.
     size = (work["V"] / 1000 * 4 / math.pi) ** (1 / 3) if drip else 0.3
     width, height = round(size + 0.6, 1), round(size + 0.7, 1)
@@ -174,7 +179,7 @@ def _chlorinator(words: Words, work: Worksheet) -> list[Detail]:
     detail.call((width + 0.3, -0.16), words("call-tank-roof", dose=work["C"]))
     detail.measure((0, 0), (width, 0), "below")
     detail.measure((0, 0), (0, height), "left")
-    return [detail]
+    return detail
 
 
 def _crossing(words: Words, work: Worksheet) -> list[Detail]:
@@ -229,4 +234,4 @@ def _support(words: Words, work: Worksheet) -> Detail:
     return support
 
 
-_DRAWN = {"intake": _intake, "tablets": _chlorinator, "drip": _chlorinator, "crossing": _crossing}
+_DRAWN = {"intake": _intake, "crossing": _crossing}

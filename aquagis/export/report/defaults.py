@@ -54,6 +54,8 @@ def closing_chapters(dossier: Dossier, words: Words) -> list[Block]:
 
 def _default_row(default: Default, words: Words) -> tuple[str, str, str, str, str]:
     meaning = f"key-{default.key.replace('.', '-')}"
+    if default.key.startswith("demand.users."):
+        meaning = "table-users"
     sourced = default.source not in ("", "aquagis")
     return (
         words(meaning) if meaning in catalogue(words.language)["words"] else "",

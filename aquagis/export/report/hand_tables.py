@@ -88,7 +88,9 @@ def _loop_table(network: Network, name: str, balance: Balance, words: Words) -> 
             table.strong.add(len(table.rows) - 1)
             if sweep in (1, last) and len(table.rows) - first_row <= _PRINTED_PER_SWEEP:
                 printed += range(len(table.rows) - len(step.flow) - 1, len(table.rows))
-    table.printed = printed if len(table.rows) > _PRINTED_WHOLE else range(len(table.rows))
+    table.printed = range(len(table.rows))
+    if len(table.rows) > _PRINTED_WHOLE:
+        table.printed, table.note = printed, words("text-first-and-last")
     table.hidden = () if together else (_NEIGHBOUR_COLUMN,)
     return table
 

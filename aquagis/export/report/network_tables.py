@@ -1,6 +1,6 @@
 """The network's results by line, node, pipe and service, with live head losses."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from aquagis.hydraulics.friction import (
     minor_resistance,
 )
 from aquagis.language import Words
+from aquagis.results.layer import product_name
 from aquagis.results.outcome import Analysis, Dossier, Outcome
 from aquagis.units import LITRE, MILLIMETRE
 
@@ -36,6 +37,9 @@ def network_chapter(outcome: Outcome, analysis: Analysis) -> list[Block]:
     words, law, dossier = outcome.words, analysis.law, outcome.dossier
     method = words("text-method", law=law.name.title(), formula=_law_formula(law, words))
     blocks: list[Block] = [Heading(words("hydraulics")), Paragraph(method)]
+    if isinstance(law, DarcyWeisbach):
+        walls = np.unique(analysis.network.roughness[analysis.network.is_pipe] / MILLIMETRE)
+        blocks.append(Paragraph(words("text-roughness", values=[f"{mm:.4g} mm" for mm in walls])))
     if dossier:
         blocks.append(Paragraph(_loading_text(dossier, words)))
     if any(finding.code == "solved-by-epanet" for finding in outcome.findings):
@@ -48,18 +52,9 @@ def network_chapter(outcome: Outcome, analysis: Analysis) -> list[Block]:
     if not dossier and np.isfinite(outcome.features["pipes"]["cost"]).any():
         blocks.append(_product_table(outcome))
     if outcome.features["devices"]:
-        columns = "id kind from_node to_node setting_m:2 flow_lps:3 loss_m:2"
-        blocks.append(devices := _layer_table(outcome, "devices", columns))
-        for row in devices.rows:
-            kind = row[1] if row[1] in ("pump", "chamber", "reducer") else "other"
-            row[1] = words(f"device-{kind}")
-            if kind == "pump":
-                devices.note = words("text-devices")
-    if services := outcome.features.get("services"):
-        printed = _extremes(_EXTREME_SERVICES, -services["press_m"], services["static_m"])
-        columns = "lot pipe length_m:2 ground_m:2 press_m:2 static_m:2"
-        note = words("text-extreme-pressures") if len(printed) < len(services) else ""
-        blocks.append(_layer_table(outcome, "services", columns, printed=printed, note=note))
+        blocks.append(_device_table(outcome))
+    if outcome.features.get("services"):
+        blocks.append(_service_table(outcome))
     if dossier and dossier.hydraulics.other_cases:
         blocks += _case_tables(dossier, words)
     return blocks
@@ -104,6 +99,35 @@ def _layer_table(outcome: Outcome, name: str, columns: str, **rest: Any) -> Tabl
     return table_of(outcome.words, name, columns, zip(*values, strict=True), **rest)
 
 
+def _device_table(outcome: Outcome) -> Table:
+    words, kinds = outcome.words, outcome.features["devices"]["kind"]
+    columns = "id kind from_node to_node setting_m:2 flow_lps:3 loss_m:2"
+    pumped, designed = "pump" in kinds, outcome.dossier is not None
+    table = _layer_table(outcome, "devices", columns + " total_head:2" * (pumped and designed))
+    for row, kind in zip(table.rows, kinds, strict=True):
+        row[1] = words(f"device-{kind if kind in ('pump', 'chamber', 'reducer') else 'other'}")
+    if pumped:
+        table.note = f"{words('text-devices')} {words('text-total-head') * designed}".strip()
+    return table
+
+
+def _service_table(outcome: Outcome) -> Table:
+    """The plans know a lot by its label, where it has one."""
+    words, services, lots = outcome.words, outcome.features["services"], outcome.features["lots"]
+    labels = dict(zip(lots["id"], lots["label"], strict=True))
+    columns = "lot label pipe length_m:2 ground_m:2 press_m:2 static_m:2"
+    fields = [column.partition(":")[0] for column in columns.split()[2:]]
+    rows = [
+        [row["lot"], labels[row["lot"]], *(row[field] for field in fields)]
+        for _, row in services.rows()
+    ]
+    printed = _extremes(_EXTREME_SERVICES, -services["press_m"], services["static_m"])
+    table = table_of(words, "services", columns, rows, printed=printed)
+    table.hidden = () if any(labels.values()) else (1,)
+    table.note = words("text-extreme-pressures") if len(printed) < len(services) else ""
+    return table
+
+
 def _line_table(dossier: Dossier, words: Words) -> Table:
     system, flow = dossier.hydraulics.system, dossier.hydraulics.peak.solution.flow
     lines: dict[tuple[str, str], list[int]] = {}
@@ -124,7 +148,7 @@ def _product_table(outcome: Outcome) -> Table:
     totals: dict[tuple[float, str], Array] = {}
     for _, pipe in outcome.features["pipes"].rows():
         if pipe["cost"] is not None and pipe["cost"] > 0:
-            key = pipe["bore_mm"], _product_name(pipe)
+            key = pipe["bore_mm"], product_name(pipe)
             totals[key] = totals.get(key, np.zeros(2)) + np.array([pipe["length_m"], pipe["cost"]])
     rows = [[name, bore, *totals[bore, name]] for bore, name in sorted(totals)]
     rows.append([outcome.words("total"), None, *sum(totals.values(), np.zeros(2))])
@@ -132,21 +156,19 @@ def _product_table(outcome: Outcome) -> Table:
     return table_of(outcome.words, "pipe-totals", columns, rows, strong={len(totals)}, money=(3,))
 
 
-def _product_name(pipe: Mapping[str, Any]) -> str:
-    return " ".join(filter(None, [pipe["material"], f"Ø{pipe['size']}", pipe["class"]]))
-
-
 def _node_table(outcome: Outcome) -> Table:
     nodes = outcome.features["nodes"]
     columns = "id name zone ground_m:2 demand_lps:3 head_m:2 press_m:2 static_m:2"
     table = _layer_table(outcome, "nodes", columns, hidden=() if any(nodes["name"]) else (1,))
     table.printed = range(len(nodes))
+    if "well" in nodes.fields.get("use", ()):
+        table.note = outcome.words("text-well-pressure")
     if len(nodes) > _PRINTED_WHOLE:
         is_structure = nodes["kind"] != "junction"
         pressure = np.where(nodes["demand_lps"] > 0, nodes["press_m"], np.nan)
         structures = np.flatnonzero(is_structure)[:_EXTREMES].tolist()
         table.printed = sorted({*structures, *_extremes(_EXTREMES, -pressure, nodes["static_m"])})
-        table.note = outcome.words("text-extreme-pressures")
+        table.note = f"{table.note} {outcome.words('text-extreme-pressures')}".strip()
     return table
 
 
@@ -201,7 +223,7 @@ def _pipe_table(outcome: Outcome, analysis: Analysis) -> Table:
         table.rows.append(
             [
                 *(row[field] for field in ("id", "from_node", "to_node")),
-                pipe.laid.label if pipe else _product_name(row),
+                pipe.laid.label if pipe else product_name(row),
                 row["length_m"],
                 bore / MILLIMETRE,
                 analysis.solution.flow[link] / LITRE,

@@ -74,10 +74,10 @@
   } else if item.kind == "chart" {
     figure(image(item.file, width: 100%), caption: item.text)
   } else if item.kind == "map" {
-    // As wide as the page, or as tall as fits under a heading.
+    // As wide as the page, and low enough for two to a page if it lies on its side.
     let picture = context {
-      let wide = image(item.file, width: 176mm)
-      if measure(wide).height > 232mm { image(item.file, height: 232mm) } else { wide }
+      let tall = measure(image(item.file, width: 176mm)).height
+      image(item.file, height: calc.min(tall, if tall > 176mm { 232mm } else { 114mm }))
     }
     figure(picture, caption: item.text)
   } else if item.kind == "good" {

@@ -91,7 +91,7 @@ def _site(outcome: Outcome) -> list[tuple[str, str]]:
 
 def checks_chapter(outcome: Outcome) -> list[Block]:
     words, language = outcome.words, outcome.language
-    tables = [_rules_table(outcome.dossier, words)] if outcome.dossier else []
+    tables = [_rules_table(outcome, outcome.dossier)] if outcome.dossier else []
     if outcome.findings:
         rows = [
             (words(f"severity-{f.severity}"), f.code, f.message(language), f.remedy(language))
@@ -102,12 +102,16 @@ def checks_chapter(outcome: Outcome) -> list[Block]:
     return [Heading(words("checks")), *tables] if tables else []
 
 
-def _rules_table(dossier: Dossier, words: Words) -> Table:
+def _rules_table(outcome: Outcome, dossier: Dossier) -> Table:
+    words, lots = outcome.words, outcome.features.get("lots")
+    labels = dict(zip(lots["id"], lots["label"], strict=True)) if lots else {}
     table = table_of(words, "rules", "rule limit:2 worst:2 where verdict")
     for number, verdict in enumerate(dossier.hydraulics.verdicts):
-        outcome = "met" if verdict.met else "not-met" if verdict.binding else "advisory"
-        rule = words(f"rule-{verdict.rule}")
-        table.rows.append([rule, verdict.limit, verdict.worst, verdict.where, words(outcome)])
-        if outcome == "not-met":
+        result = "met" if verdict.met else "not-met" if verdict.binding else "advisory"
+        rule, where = words(f"rule-{verdict.rule}"), verdict.where
+        if label := labels.get(where):  # by which the plans know the lot
+            where = f"{where} ({label})"
+        table.rows.append([rule, verdict.limit, verdict.worst, where, words(result)])
+        if result == "not-met":
             table.strong.add(number)
     return table

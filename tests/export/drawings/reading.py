@@ -14,6 +14,7 @@ from ezdxf.math import Matrix44
 from PIL import ImageFont
 
 SAMPLES = ("lluta", "aldea", "pueblo")
+CENT = 0.00501  # half the last printed figure
 _FONT = ImageFont.truetype(Path(matplotlib.get_data_path()) / "fonts/ttf/DejaVuSans.ttf", 1000)
 _CAPITAL = -_FONT.getbbox("H", anchor="ls")[1]
 

@@ -1,7 +1,8 @@
-"""The label placer and the tables, on inputs more crowded than any sample."""
+"""The label placer, the tables and the cutting into sheets, on harder inputs than any sample."""
 
 import itertools
 
+import numpy as np
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from aquagis.export.drawings.canvas import Canvas, Text
 from aquagis.export.drawings.labels import Placer
 from aquagis.export.drawings.sheet import Paper, table_sheets
+from aquagis.export.drawings.sheet_layout import cover
 from aquagis.language import Words
 
 places = st.tuples(st.floats(0, 80), st.floats(0, 60))
@@ -25,6 +27,26 @@ def test_placed_labels_never_meet_nor_leave_their_box(wanted):
     boxes = [shapely.Polygon(item.corners) for item in canvas.items if isinstance(item, Text)]
     assert all(shapely.box(0, 0, 80, 60).contains(box) for box in boxes)
     assert not any(a.intersects(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def _windows(shapes):
+    size = np.array([25, 20])
+    ways = cover(np.array(shapes), size, 1)
+    return [shapely.box(*(way - size / 2).T, *(way + size / 2).T) for way in ways]
+
+
+@given(st.lists(st.tuples(places, places, st.booleans()), min_size=1, max_size=8))
+def test_sheets_cover_every_shape_and_never_overlap(ends):
+    lines = [(shapely.LineString([a, np.add(b, 0.01)]), wide) for a, b, wide in ends]
+    shapes = [line.buffer(9) if wide else line for line, wide in lines]
+    for windows in _windows(shapes):
+        assert shapely.union_all(shapely.buffer(windows, 1e-6)).covers(shapes).all()
+        assert all((a & b).area < 1e-6 for a, b in itertools.combinations(windows, 2))
+
+
+def test_sheets_follow_a_corridor_that_runs_aslant():
+    corridor = shapely.LineString([(0, 0), (190, 100)]).buffer(1)
+    assert len(_windows([corridor])[0]) == 8  # the fewest that its length allows
 
 
 @settings(max_examples=8)

@@ -5,24 +5,23 @@ import math
 import re
 from collections import Counter
 
-import numpy as np
 import pytest
 import shapely
 
 from aquagis.language import Words
 from tests.export.drawings.reading import (
+    CENT,
     SAMPLES,
     document,
     layer,
     number,
     pages,
     series,
-    station,
     window_of,
 )
+from tests.export.report.reading import sheets_of
 
 DESIGNS = (*SAMPLES, "recife")
-CENT = 0.00501  # half the last printed figure
 
 
 def _with_tables(out, letters):
@@ -102,6 +101,28 @@ def test_quantities_and_the_fitting_schedule_agree_with_the_layers(output, name)
 
 
 @pytest.mark.parametrize("name", DESIGNS)
+def test_every_leg_of_a_fitting_diagram_has_its_size_and_pipe(output, name):
+    pipes, nodes = layer(output(name), "pipes"), set(layer(output(name), "fittings").node)
+    wanted = Counter(
+        (f"Ø{pipe['size']}", pipe.id)
+        for _, pipe in pipes.iterrows()
+        for node in (pipe.from_node, pipe.to_node)
+        if node in nodes
+    )
+    labels = (label for page in series(output(name), "DN") for label in page.labels)
+    texts = [label.text for label in labels if label.layer == "AP-TUBERIA-TEXTO"]
+    assert Counter(zip(texts[::2], texts[1::2], strict=True)) == wanted
+
+
+def test_a_pump_is_lettered_with_the_total_head_of_its_calculation(output):
+    out = output("pueblo")
+    rows = itertools.chain(*sheets_of(out / "report" / "calculations.xlsx").values())
+    heads = {f"{row[3]:.2f}" for row in rows if row[0] == "Altura dinámica total"}
+    lettered = re.findall(r"ADT=(\S+) m", " ".join(pages(out)[0].texts))
+    assert len(heads) == 2 and set(lettered) == heads
+
+
+@pytest.mark.parametrize("name", DESIGNS)
 def test_every_service_has_its_lot_and_length(output, name):
     out = output(name)
     labels = layer(out, "lots").set_index("id").label
@@ -110,69 +131,6 @@ def test_every_service_has_its_lot_and_length(output, name):
         label, length = labels[service.lot], f"{service.length_m:.1f}"
         row = " ".join(filter(None, [service.lot, label, service.pipe, length]))
         assert f"{label or service.lot} {length} m" in words or row in words
-
-
-def _bands(page):
-    """Return the values of each band, in the order of their stations."""
-    headings = {label.text: label for label in page.labels if label.text.isupper()}
-    words, found = Words("es"), {}
-    for band in ("station", "ground", "invert", "cut", "head", "pressure", "static"):
-        texts = page.row(headings[words(f"band-{band}").upper()])[1:]
-        texts = [text for text in texts if re.fullmatch(r"[-+.\d]+", text)]
-        found[band] = np.array([*map(station if band == "station" else float, texts)])
-    return found
-
-
-@pytest.mark.parametrize("name", SAMPLES)
-def test_profile_bands_add_up_and_end_on_the_nodes_of_their_line(output, name):
-    out = output(name)
-    pipes, nodes = (
-        layer(out, "pipes").query("role != 'network'"),
-        layer(out, "nodes").set_index("id"),
-    )
-    drawn = [_bands(page) for page in series(out, "PP")]
-    for bands in drawn:
-        ground = bands["ground"]
-        assert bands["pressure"] == pytest.approx(bands["head"] - ground, abs=3 * CENT)
-        assert bands["cut"] == pytest.approx((ground - bands["invert"]).clip(0), abs=3 * CENT)
-    ends = np.array([[values[-1] for values in bands.values()] for bands in drawn])
-    for _, line in pipes.groupby(["role", "line"]):
-        last = nodes.loc[line.to_node.iloc[-1]]
-        truth = [line.length.sum(), last.ground_m, last.head_m, last.press_m, last.static_m]
-        assert np.abs(ends[:, [0, 1, 4, 5, 6]] - truth).max(axis=1).min() < CENT
-
-
-@pytest.mark.parametrize("name", SAMPLES)
-def test_air_valves_and_wash_outs_of_mains_are_flagged(output, name):
-    out, words = output(name), Words("es")
-    mains = layer(out, "pipes").query("role != 'network'").id
-    fittings = layer(out, "fittings")
-    flags = [text for page in series(out, "PP") for text in page.texts if "Ø" in text]
-    for kind in ("air-valve", "wash-out"):
-        count = ((fittings.kind == kind) & fittings["pipe"].isin(mains)).sum()
-        assert sum(text.startswith(words(f"s-{kind}")) for text in flags) == count
-
-
-def test_a_steep_profile_steps_its_datum_and_is_drawn_to_its_scales(output):
-    (page,) = series(output("profile"), "PP")
-    horizontal, vertical = map(int, re.findall(r"1:(\d+)", page.title["SCALE"]))
-    datums = [label for label in page.labels if label.text.startswith("Datum")]
-    lines = [
-        np.array(list(it.vertices()))
-        for it in page.layout.query("LWPOLYLINE[layer=='PER-TERRENO']")
-    ]
-    assert len(datums) == len(lines) - 1 > 1  # one line is the legend's
-    for datum, xy in zip(datums, lines, strict=False):
-        stations = (xy[:, 0] - lines[0][0, 0]) * horizontal / 1000
-        levels = number(datum.text) + (xy[:, 1] - (datum.at[1] - 2.6)) * vertical / 1000
-        assert levels == pytest.approx(1005 + stations * 440 / math.hypot(880, 20), abs=0.01)
-
-
-def test_cross_sections_come_on_request(output):
-    assert not series(output("lluta"), "ST")
-    texts = [text for page in series(output("profile"), "ST") for text in page.texts]
-    stations = [station(text) for text in texts if re.fullmatch(r"\d\+[\d.]+", text)]
-    assert stations == pytest.approx([*range(0, 801, 100), math.hypot(880, 20)], abs=CENT)
 
 
 def test_contour_values_spot_levels_and_benchmarks_lie_on_the_surveyed_plane(output):
@@ -202,25 +160,6 @@ def test_isobar_plans_print_their_lines_values_and_the_extremes(output, name, le
             assert own.distance(shapely.Point(page.on_ground(label.at))).min() < 0.01
         assert f"Mínima servida: {served.min():.1f} m." in page.texts
         assert f"Máxima servida: {served.max():.1f} m." in page.texts
-
-
-@pytest.mark.parametrize("name", ["lluta", "variant"])
-def test_dimensions_are_true_and_give_the_tank_its_volume(output, name):
-    page = next(page for page in series(output(name), "OC") if "23 m³" in " ".join(page.texts))
-    sizes = set()
-    for dimension in page.layout.query("DIMENSION"):
-        metres = dimension.get_measurement() * dimension.override().get("dimlfac")
-        (text,) = (part for part in dimension.virtual_entities() if part.dxftype() == "MTEXT")
-        assert float(text.plain_text()) == pytest.approx(metres, abs=CENT)
-        sizes.add(round(metres, 2))
-    assert {1.55, 3.9} <= sizes  # 3.9² × 1.55 = 23.6 m³
-
-
-def test_each_work_has_its_sheet(output):
-    titles = [page.title["TITLE"] for page in series(output("aldea"), "OC")]
-    for work in ("Captación", "Tanque", "Clora", "Paso aéreo"):
-        assert any(title.startswith(work) for title in titles)
-    assert all(len(page.layout.query("DIMENSION")) >= 2 for page in series(output("aldea"), "OC"))
 
 
 @pytest.mark.parametrize("name", ["aldea", "variant", "recife"])

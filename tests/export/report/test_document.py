@@ -11,6 +11,7 @@ from aquagis.export.report.document import write_document
 from aquagis.export.report.files import write_report
 from aquagis.export.report.workbook import write_workbook
 from aquagis.language import Words, catalogue
+from tests.export.drawings.reading import layer
 from tests.export.report.reading import pdf_pages, sheets_of
 from tests.hillside import HEAD, SIMPLE, design_hillside, write_hillside
 
@@ -95,3 +96,12 @@ def test_every_step_and_column_has_its_words():
             keys |= {f"h-{column.partition(':')[0]}" for column in columns.split()}
     assert len(keys) > 200
     assert keys - words.keys() == set()
+
+
+def test_lots_are_named_as_on_the_plans_and_money_has_its_currency(delivered):
+    out = delivered("pueblo")
+    labels, services = layer(out, "lots").set_index("id").label, layer(out, "services")
+    lot = services.lot[services.press_m.idxmin()]
+    first, *rest = pdf_pages(out / "report" / "report.pdf")
+    assert f"{lot} ({labels[lot]})" in " ".join(rest) and f"{lot} {labels[lot]} P" in " ".join(rest)
+    assert re.search(r"constructibilidad [\d,.]+ BOB", first)

@@ -25,7 +25,15 @@ if TYPE_CHECKING:
     from aquagis.pipeline.model_changes import LawChoice
     from aquagis.results.outcome import Outcome
 
-__all__ = ["COMMANDS", "HazenC", "Model", "Roughness", "model_choices", "numbers_within"]
+__all__ = [
+    "COMMANDS",
+    "HazenC",
+    "Model",
+    "Roughness",
+    "fire_flows",
+    "model_choices",
+    "numbers_within",
+]
 
 Model = Annotated[Path, argument("model")]
 HazenC = Annotated[float | None, option("c", min=20, max=200)]
@@ -59,7 +67,7 @@ def numbers_within(
     return values
 
 
-def _fire_flows(text: str | None) -> dict[str, float]:
+def fire_flows(text: str | None) -> dict[str, float]:
     flows: dict[str, float] = {}
     for item in listed(text):
         node, _, flow = (part.strip() for part in item.rpartition("="))
@@ -104,7 +112,7 @@ def solve(
             roughness_mm=roughness,
             pipe_flows=pipe_flows,
             closed=listed(close),
-            fire_lps=_fire_flows(fire),
+            fire_lps=fire_flows(fire),
         )
         options = SolveOptions(
             law=law,

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Annotated, Any
 
-from aquagis.cli.models import Model, model_choices
+from aquagis.cli.models import Model, fire_flows, model_choices
 from aquagis.cli.options import (
     Constants,
     Crs,
@@ -13,7 +13,6 @@ from aquagis.cli.options import (
     Out,
     Temperature,
     listed,
-    numbers,
     one_of,
     option,
     positive,
@@ -70,7 +69,7 @@ def size(
             material=material,
             demand_only=demand_only,
             peak_factor=peak_factor,
-            fire=_fires(fire),
+            fire=fire_flows(fire),
             fire_pressure=fire_pressure,
             fixed=listed(fixed),
             existing=listed(existing),
@@ -96,16 +95,6 @@ def _ceiling(text: str | None, floor: float) -> float | Path | None:
     if not floor < metres < math.inf:
         raise InputError("ceiling-under-floor", Place(key="--max-pressure"), text=text, floor=floor)
     return metres
-
-
-def _fires(text: str | None) -> dict[str, float]:
-    fires = {}
-    for item in listed(text):
-        node, _, flow = item.rpartition("=")
-        if not node or node.strip() in fires or numbers(flow, "--fire", 1)[0] <= 0:
-            raise InputError("bad-fire-case", Place(key="--fire"), text=item)
-        fires[node.strip()] = float(flow)
-    return fires
 
 
 COMMANDS = (size,)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 __all__ = ["Row", "rows_of"]
 
+_WORD = re.compile(r'"([^"]*)"?|(\S+)')  # within a word, a quote is an inch mark
+
 
 @dataclass(frozen=True)
 class Row:
@@ -15,10 +17,10 @@ class Row:
     words: list[str]  # none in a heading, a comment or a blank line
 
     def with_words(self, words: list[str]) -> str:
-        """Return the line with other data, and its own comment."""
-        if words == self.words:
+        """Return the line with other data and its own comment. Quotes go: EPANET misreads them."""
+        data, mark, remark = self.line.partition(";")
+        if words == data.split():
             return self.line
-        _, mark, remark = self.line.partition(";")
         return f" {'  '.join(words)}  {mark}{remark}".rstrip()
 
     @property
@@ -41,4 +43,5 @@ def rows_of(text: str) -> Iterator[Row]:
                 return
             yield Row(number, section, line, [])
         else:
-            yield Row(number, section, line, data.replace('"', " ").split())
+            words = [bare or quoted for quoted, bare in _WORD.findall(data)]
+            yield Row(number, section, line, [word for word in words if word])

@@ -10,16 +10,16 @@ from epanet_plus import EpanetConstants as EN
 
 from aquagis.arrays import Array
 from aquagis.errors import Place
-from aquagis.findings import Finding, Findings, note, warning
-from aquagis.hydraulics.demand_patterns import peak_demand
+from aquagis.findings import Findings
 from aquagis.hydraulics.epanet import Engine, ModelOptions, open_engine
 from aquagis.hydraulics.friction import EPANET_GRAVITY, HAZEN_WILLIAMS, MANNING, DarcyWeisbach, Law
-from aquagis.hydraulics.inp_text import EPANET_VISCOSITY, law_stood_for
+from aquagis.hydraulics.inp_text import EPANET_VISCOSITY
 from aquagis.hydraulics.materials import c_for_roughness, roughness_for_c
 from aquagis.hydraulics.network import Kind, Network, Solution
-from aquagis.ingest.inp_wording import has_units, standard_text
+from aquagis.ingest.inp_doubts import doubts
+from aquagis.ingest.inp_wording import standard_text
 from aquagis.ingest.text import read_text
-from aquagis.units import INCH, LITRE, MILLIMETRE
+from aquagis.units import INCH, MILLIMETRE
 
 __all__ = ["ModelFile", "read_model"]
 
@@ -32,8 +32,6 @@ _KINDS = {
 _STARTS_CLOSED, _HELD_OPEN = 0, 1
 _PUMP_BORE = 0.1  # a pump has none, but every link needs one
 _ONE_POINT_CURVE = np.array([[0, 1.33334], [1, 1], [2, 0]])  # what EPANET makes of a duty point
-_LEAST_C, _MOST_C, _MOST_ROUGHNESS = 20, 200, 0.02
-_OFF_PEAK = 0.95  # of the greatest demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +71,7 @@ def read_model(path: Path) -> ModelFile:
             positions=_positions(engine),
             bends=_bends(engine),
             foreign=foreign,
-            findings=tuple(_doubts(engine, text, network, law)),
+            findings=tuple(doubts(engine, text, network, law)),
         )
 
 
@@ -93,10 +91,13 @@ def _network(engine: Engine, law: Law, solution: Solution) -> tuple[Network, tup
     start, end = engine.link_ends()
     kind = np.array([_KINDS.get(api.getlinktype(n + 1), Kind.OTHER) for n in range(len(start))])
     initial, shut = engine.links(EN.EN_INITSTATUS), engine.shut_links()
+    given = engine.links(EN.EN_SETTING)  # a valve's pressure, or a pump's speed
+    # A valve that a control has opened or shut reads as set to zero, like a chamber's.
+    overridden = (kind == Kind.REDUCER) & (given == 0) & (engine.links(EN.EN_INITSETTING) != 0)
+    initial[overridden] = np.where(shut, _STARTS_CLOSED, _HELD_OPEN)[overridden]
     kind[(kind == Kind.REDUCER) & (initial == _HELD_OPEN)] = Kind.OTHER
     valves, pumps = kind == Kind.REDUCER, kind == Kind.PUMP
 
-    given = engine.links(EN.EN_SETTING)  # a valve's pressure, or a pump's speed
     pressure = np.where(valves, given, 0) / _pressure_unit(engine, solution, elevation, junction)
     kind[valves & ~(shut & (initial == _STARTS_CLOSED)) & (np.abs(pressure) < 1e-6)] = Kind.CHAMBER
     curves = np.tile([0.0, 0.0, 2.0], (len(kind), 1))
@@ -190,33 +191,3 @@ def _bends(engine: Engine) -> dict[int, Array]:
         for link in range(len(engine.link_ids))
         if (count := api.getvertexcount(link + 1))
     }
-
-
-def _doubts(engine: Engine, text: str, network: Network, law: Law) -> list[Finding]:
-    """Point out what EPANET accepts, but a finished model is unlikely to mean."""
-    findings, file = [], Path(engine.place.file).name
-    lengths, junctions = network.length[network.is_pipe], ~network.fixed
-    if not has_units(text):
-        findings.append(warning("model-units-assumed", file=file))
-    if junctions.sum() > 5 and not network.elevation[junctions].any():
-        findings.append(warning("model-flat", file=file))
-    if len(lengths) > 20 and not np.ptp(lengths):
-        findings.append(warning("model-same-lengths", file=file, length=lengths[0]))
-    if isinstance(law, DarcyWeisbach):
-        odd = network.roughness > _MOST_ROUGHNESS
-    else:
-        odd = (network.c < _LEAST_C) | (network.c > _MOST_C)
-    if (odd := odd & network.is_pipe).any():
-        pipes = network.link_names(odd)
-        findings.append(warning("model-odd-walls", file=file, name=law.name, pipes=pipes))
-    peak, drawn = peak_demand(engine), network.demand.clip(min=0).sum()
-    if peak and drawn < _OFF_PEAK * peak.flow:
-        flows = {"flow": drawn / LITRE, "peak": peak.flow / LITRE}
-        findings.append(warning("model-off-peak", file=file, time=peak.clock, **flows))
-    if other_law := law_stood_for(text):
-        findings.append(note("model-equivalent-c", name=other_law))
-    if engine.unstable:
-        findings.append(warning("model-unstable", file=file))
-    if engine.power_mended:
-        findings.append(note("pump-power-mended"))
-    return findings

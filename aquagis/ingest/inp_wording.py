@@ -134,10 +134,12 @@ def _comma_style(rows: list[Row]) -> NumberStyle | None:
 
 def _standard_line(row: Row, style: NumberStyle | None, place: Place) -> str:
     words, section = list(row.words), row.section
-    if not words:
+    if not words or section in _FREE_TEXT:
         return row.line
     if section in _NO_HYDRAULICS or (section == "OPTIONS" and _NAMES_A_FILE.match(words[0])):
         return row.as_comment
+    if spaced := [word for word in words if word.split() != [word]]:
+        raise InputError("model-spaced-id", place, name=spaced[0])
     if section in ("OPTIONS", "TIMES"):
         words = [_translated(word, _OPTIONS) for word in words[:1]] + words[1:]
         if plain(" ".join(words)) == "units si":  # as EPANET 1 wrote it

@@ -13,7 +13,7 @@ from pyproj import CRS
 from aquagis.arrays import Array
 from aquagis.findings import Finding, by_severity, error, note, warning
 from aquagis.hydraulics.network import Kind, Network
-from aquagis.hydraulics.topology import bypassed_reducers, static_heads
+from aquagis.hydraulics.topology import bypassed_reducers, pressure_zones, static_heads
 from aquagis.ingest.inp import ModelFile
 from aquagis.results.isobars import Isobars, compute_isobars
 from aquagis.results.layer import Layer
@@ -91,10 +91,12 @@ def model_outcome(
 
 
 def _static_heads(analysis: Analysis, levels: Array) -> Array:
-    """Return the heads at rest. Pumps keep the lift that they have at work."""
+    """Return the heads at rest. A pump keeps its lift into a tank, or else is at shut-off."""
     network, head = analysis.network, analysis.solution.head
     gains = np.nan_to_num(head[network.end] - head[network.start]).clip(min=0)
-    lifts = np.where(network.kind == Kind.PUMP, gains, 0)
+    zone = pressure_zones(network)
+    fills_a_tank = np.isin(zone[network.end], zone[network.fixed])
+    lifts = np.where(fills_a_tank, gains, network.setting)
     return np.fmax(static_heads(network, levels, lifts), head)
 
 

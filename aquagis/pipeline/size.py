@@ -109,7 +109,7 @@ def _analysis(laid: ModelFile, law: Law, solution: Solution, options: SizeOption
         solution,
         inp=text,
         epanet_difference=head_difference(text, laid.network, solution),
-        temperature=20 if options.law.temperature is None else options.law.temperature,
+        temperature=options.law.temperature_in(laid),
         min_pressure=None,
         max_static=None,
         comparison=None,

@@ -122,6 +122,11 @@ def test_a_new_c_reaches_every_pipe(solve, text):
     assert epanet_heads(result.inp) == approx(expected, abs=0.002)
 
 
+def test_a_new_c_reaches_a_pipe_with_an_inch_mark_in_its_id(solve):
+    marked = solve(CONTROLLED.replace("p1 R", 'PVC3" R'), "--c", 100)
+    assert marked.head == approx(solve(CONTROLLED, "--c", 100).head)
+
+
 def test_a_roughness_that_the_model_lacks_is_never_assumed_in_silence(solve):
     assumed = solve(VILLAGE, "--friction", "darcy-weisbach").findings["roughness-assumed"]
     assert assumed["severity"] == "warning" and "0.0015 mm" in assumed["message"]
@@ -232,6 +237,12 @@ def test_a_tank_breaks_the_pressure_of_the_main_that_fills_it(solve, level):
     main = "[RESERVOIRS]\nS 160\n[JUNCTIONS]\nM 90\n[PIPES]\nm1 S M 500 40 150\nm2 M R 500 40 150"
     static = solve(extended(text, main), "--max-pressure", 60).static
     assert [static[name] for name in "MRA"] == approx([160 - 90, 4, 102 - 60])
+
+
+def test_a_pump_with_no_tank_to_fill_rests_at_its_shut_off_head(solve):
+    pump = "[JUNCTIONS]\nR 20\n[RESERVOIRS]\nW 20\n[PUMPS]\nb W R HEAD c\n[CURVES]\nc 3.9 75"
+    result = solve(VILLAGE.replace("[RESERVOIRS]\nR 100", pump))
+    assert (result.head["R"], result.static["R"]) == approx((20 + 75, 100), abs=0.01)
 
 
 def test_a_tank_that_starts_empty_is_named(solve):

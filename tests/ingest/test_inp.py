@@ -134,6 +134,27 @@ def test_a_model_that_we_write_is_read_back(tmp_path, seed):
     )
 
 
+@pytest.mark.parametrize(
+    ("order", "kind", "closed"), [("OPEN", Kind.OTHER, False), ("CLOSED", Kind.REDUCER, True)]
+)
+def test_a_valve_that_a_control_overrides_is_no_chamber(tmp_path, order, kind, closed):
+    valve = f"[VALVES]\nv A D 50 PRV 60\n[CONTROLS]\nLINK v {order} AT TIME 0"
+    network = read(tmp_path, extended(VILLAGE, valve)).network
+    assert (network.kind[-1], network.closed[-1]) == (kind, closed)
+
+
+def test_quotes_round_an_id_are_dropped(tmp_path):
+    quoted = read(tmp_path, VILLAGE.replace("Peña", '"Peña"'))
+    assert quoted.solution.head == approx(read(tmp_path, VILLAGE).solution.head)
+
+
+def test_a_forgotten_elevation_and_a_viscosity_in_other_units_are_pointed_out(tmp_path):
+    text = """[JUNCTIONS]\nA 3010 1\nB 0 1\n[RESERVOIRS]\nR 3050\n[PIPES]\np R A 9 50 0.1
+q A B 9 50 0.1\n[OPTIONS]\nUnits LPS\nHeadloss D-W\nViscosity 0.0013"""
+    codes = [finding.code for finding in read(tmp_path, text).findings]
+    assert codes == ["model-unlevelled", "model-odd-viscosity"]
+
+
 def test_a_valve_set_to_no_pressure_is_a_chamber(tmp_path):
     assert read(tmp_path, REDUCED.replace("PRV 12", "PRV 0")).network.kind[-1] == Kind.CHAMBER
 
@@ -193,6 +214,7 @@ def test_a_model_cannot_make_epanet_write_files(tmp_path):
         ("C 52 0.8", "C", "model-row-short", 8),
         ("C 52 0.8", "C 52 0.8\nC 52 0.8", "bad-model", 9),
         ("200 54.2 150 0 Open", "200", "model-row-short", 18),
+        ("C 52 0.8", '"Casa 1" 52 0.8', "model-spaced-id", 8),
         ("p2 A B", "p2 A Z", "bad-model", 18),
         ("B 200", "B -200", "bad-model", 18),
         ("Units LPS", "Units", "model-row-short", 26),
@@ -200,7 +222,7 @@ def test_a_model_cannot_make_epanet_write_files(tmp_path):
         (VILLAGE, "1,8227945.4,819263.2,3049.26", "not-a-model", None),
         (VILLAGE, "", "not-a-model", None),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_fault_is_refused_at_its_line(tmp_path, old, new, code, line):
     with pytest.raises(InputError) as refusal:

@@ -118,7 +118,8 @@ def shift_case(model: Model, shift: Shift) -> tuple[Case, list[Finding]]:
         total=len(case.service_pressure),
         pressure=float(served.min()) if len(served) else 0.0,
     )
-    return case, [summary, *pressure_findings(case, model.basis.rules.min_pressure_m, shift.name)]
+    label = Phrase("case-turn", {"name": shift.name})
+    return case, [summary, *pressure_findings(case, model.basis.rules.min_pressure_m, label)]
 
 
 def _pipe_to_shut(model: Model, item: str | XY, place: Place) -> int:

@@ -12,6 +12,7 @@ from aquagis.design.pumps import Pump
 from aquagis.findings import Finding, error, note, warning
 from aquagis.hydraulics.network import Solution
 from aquagis.hydraulics.topology import bypassed_reducers
+from aquagis.layout.system import lot_name
 from aquagis.terrain.alignment import station_label
 
 __all__ = ["Case", "Verdict", "check_rules", "least_margin", "pressure_findings"]
@@ -91,7 +92,7 @@ def pressure_findings(case: Case, least: float, label: object) -> list[Finding]:
     ):
         if rows.any():
             order = np.flatnonzero(rows)[np.argsort(-short[rows], kind="stable")]
-            lots = [services[n].lot.id for n in order]
+            lots = [lot_name(services[n].lot) for n in order]
             values = {
                 "case": label,
                 "count": len(lots),

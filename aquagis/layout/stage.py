@@ -21,7 +21,7 @@ from aquagis.layout.sharing import share_out
 from aquagis.layout.straighten import offset_axes
 from aquagis.layout.street_space import StreetSpace, blocks_of
 from aquagis.layout.streets import derive_streets
-from aquagis.layout.system import Device, Draft, Node, Pipe, System
+from aquagis.layout.system import Device, Draft, Node, Pipe, System, lot_name
 from aquagis.layout.tank_site import spots_to_serve, suggest_tank
 from aquagis.layout.ways import Tracer
 from aquagis.settings.design import Rules
@@ -72,6 +72,8 @@ def lay_system(
         )
         layer = NetworkLayer(draft, tracer, brief, settings)
         for network, tank, (graph, own) in zip(brief.networks, tanks, shares, strict=True):
+            if lots and not own and len(shares) > 1:
+                raise InputError("network-outbid", network.place, name=network.name)
             layer.lay(network, tank, graph, own)
         _report_unserved(draft, lots, settings)
         if length := sum(pipe.profile.length for pipe in draft.pipes if pipe.review):
@@ -215,7 +217,7 @@ def _report_unserved(draft: Draft, lots: Sequence[Lot], settings: LayoutSettings
     served = {service.lot.id for pipe in draft.pipes for service in pipe.services}
     if missed := [lot for lot in lots if lot.id not in served]:
         at = missed[0].shape.representative_point().coords[0]
-        names = [f"{lot.id} ({lot.label})" if lot.label else lot.id for lot in missed]
+        names = [lot_name(lot) for lot in missed]
         draft.findings.append(
             error(
                 "lots-unserved", at=at, count=len(missed), lots=names, reach=settings.max_service_m

@@ -13,9 +13,14 @@ from aquagis.ingest.plan import Lot
 from aquagis.standards.catalog import Product
 from aquagis.terrain.profile import Profile
 
-__all__ = ["Device", "Draft", "Given", "Node", "Pipe", "Service", "System"]
+__all__ = ["Device", "Draft", "Given", "Node", "Pipe", "Service", "System", "lot_name"]
 
 _SHORTEST = 0.2  # metres of pipe; a cut nearer than this to a node is made at the node
+
+
+def lot_name(lot: Lot) -> str:
+    """Name a lot as the layers do and, where it has a label, as the plans do."""
+    return f"{lot.id} ({lot.label})" if lot.label else lot.id
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def test_springs_share_the_peak_day_by_their_yields(aldea):
 def test_the_gully_is_found_and_spanned_in_steel(aldea):
     crossing = aldea.pipes[aldea.pipes["crossing"] != ""]
     assert len(crossing) == 1
-    assert crossing["material"].iloc[0] in ("steel", "HG")
+    assert crossing["material"].iloc[0] == "HG"
 
 
 def test_each_district_is_fed_by_the_tank_that_suits_its_level(pueblo):
@@ -102,6 +102,13 @@ def test_a_box_splits_the_flow_between_two_tanks(tmp_path):
     assert design.ok
     assert set(design.nodes.query("name == 'B'")["use"]) == {"splitting"}
     assert flow_of(design, "B - T1") == pytest.approx(flow_of(design, "S - B") * 15 / 60)
+
+
+def test_a_network_whose_tank_suits_no_lot_is_told_so(tmp_path):
+    second = f'[[tanks]]\nname = "Low"\nat = {position(260, 0)}\n'
+    second += '[[networks]]\nname = "Idle"\ntank = "Low"\n'
+    with pytest.raises(aquagis.InputError, match="network Idle is left with no lot"):
+        aquagis.run(write_town(tmp_path, second))
 
 
 def test_a_source_below_its_tank_is_pumped(tmp_path):

@@ -7,7 +7,7 @@ from fontTools.ttLib import TTFont
 
 from aquagis.export.typesetting import FONTS
 
-__all__ = ["CAPITAL", "CONDENSED", "fixed", "text_width", "titled", "wrapped"]
+__all__ = ["CAPITAL", "CONDENSED", "bar_spacing", "fixed", "text_width", "titled", "wrapped"]
 
 CAPITAL = 0.729  # of DejaVu Sans, in ems
 # The width factor. CAD's Arial is narrower than DejaVu, so what fits here fits there.
@@ -47,6 +47,15 @@ def fixed(value: float, decimals: int = 2) -> str:
     ('0.00', '12.346', '-')
     """
     return f"{value:z.{decimals}f}" if math.isfinite(value) else "-"
+
+
+def bar_spacing(centimetres: float) -> str:
+    """Write a spacing of bars in metres.
+
+    >>> bar_spacing(20), bar_spacing(12.5)
+    ('0.20', '0.125')
+    """
+    return fixed(centimetres / 100, 3).removesuffix("0")
 
 
 def titled(kind: str, name: str) -> str:

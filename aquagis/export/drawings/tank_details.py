@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aquagis.export.drawings.detail import Detail
-from aquagis.export.drawings.lettering import fixed
+from aquagis.export.drawings.lettering import bar_spacing, fixed
 from aquagis.language import Words
 from aquagis.layout.system import Node
 from aquagis.works.worksheet import Worksheet
@@ -25,6 +25,8 @@ class TankParts:
     slab: Worksheet | None
     walls: Worksheet | None
     gravity_wall: Worksheet | None
+    inlets: str  # their sizes
+    outlets: str
 
     @property
     def is_designed(self) -> bool:
@@ -77,8 +79,8 @@ def _section(words: Words, parts: TankParts, node: Node) -> Detail:
     section.pipe((side - 0.3, 0.1), (end, 0.1))
     section.box("DET-CONTORNO", side - 0.45, 0.05, side - 0.25, 0.15)
     section.valve(end - _STUB / 2, 0.1)
-    section.call((end - 0.1, depth + 0.2), words("call-inlet"))
-    section.call((end - 0.1, 0.1), words("call-strainer"))
+    section.call((end - 0.1, depth + 0.2), words("call-inlet", sizes=parts.inlets))
+    section.call((end - 0.1, 0.1), words("call-tank-outlet", sizes=parts.outlets))
     volume = words("call-volume", volume=parts.storage["V"], level=fixed(floor + depth))
     section.call((side * 0.6, depth), volume)
     section.call((side * 0.4, 0), words("call-floor-level", level=fixed(floor)))
@@ -116,7 +118,7 @@ def _tower(words: Words, parts: TankParts, node: Node) -> Detail:
     volume = words("call-volume", volume=parts.storage["V"], level=fixed(floor + depth))
     tower.call((side * 0.7, depth), volume)
     tower.call((side * 0.8, 0), words("call-floor-level", level=fixed(floor)))
-    tower.call((riser, ground * 0.25), words("call-inlet"))
+    tower.call((riser, ground * 0.25), words("call-inlet", sizes=parts.inlets))
     tower.call((side / 2, ground * 0.45), words("call-outlet"))
     tower.call((side + wall, ground * 0.7), words("call-support"))
     tower.call((side + 2, ground), words("call-ground-level", level=fixed(node.ground)))
@@ -153,11 +155,11 @@ def _wall_steel(section: Detail, words: Words, parts: TankParts, walls: Workshee
         ((side + _COVER, top / 2), "call-wall-steel", walls["s"]),
         ((side * 0.7, _COVER - wall), "call-floor-steel", walls["sm"]),
     ):
-        section.call(at, words(key, bar=bar, spacing=spacing / 100, thickness=wall))
+        section.call(at, words(key, bar=bar, spacing=bar_spacing(spacing), thickness=wall))
 
 
 def _roof_note(words: Words, parts: TankParts, slab: Worksheet) -> str:
-    return words("call-roof-steel", spacing=slab["s"] / 100, thickness=parts.roof)
+    return words("call-roof-steel", spacing=bar_spacing(slab["s"]), thickness=parts.roof)
 
 
 def _plan(words: Words, parts: TankParts) -> Detail:
@@ -177,10 +179,14 @@ def _plan(words: Words, parts: TankParts) -> Detail:
         plan.call((spacing, spacing), _roof_note(words, parts, parts.slab))
     plan.box("DET-CONTORNO", side - 0.7, side - 0.7, side - 0.1, side - 0.1)
     plan.call((side - 0.4, side - 0.4), words("call-hatch"))
-    for share, key in ((0.55, "inlet"), (0.38, "strainer"), (0.21, "overflow")):
+    for share, text in (
+        (0.55, words("call-inlet", sizes=parts.inlets)),
+        (0.38, words("call-tank-outlet", sizes=parts.outlets)),
+        (0.21, words("call-overflow")),
+    ):
         y, end = share * side, side + wall + _STUB
         plan.pipe((side - 0.25, y), (end, y))
         plan.valve(end - _STUB / 2, y)
-        plan.call((end - 0.1, y), words(f"call-{key}"))
+        plan.call((end - 0.1, y), text)
     plan.measure((0, 0), (0, side), "left")
     return plan

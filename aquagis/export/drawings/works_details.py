@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 
 from aquagis.export.drawings.detail import Detail, detail_sheets
-from aquagis.export.drawings.lettering import fixed, titled
+from aquagis.export.drawings.lettering import bar_spacing, fixed, titled
 from aquagis.export.drawings.sheet import Sheet
 from aquagis.export.drawings.studio import Studio
 from aquagis.export.drawings.tank_details import TankParts, tank_details
 from aquagis.language import Words
+from aquagis.layout.system import System
 from aquagis.results.outcome import Dossier
 from aquagis.works.crossing import hanger_lengths
 from aquagis.works.worksheet import Worksheet, figure
@@ -42,9 +43,11 @@ def works_sheets(studio: Studio, dossier: Dossier) -> list[Sheet]:
 def _tank_sheets(studio: Studio, dossier: Dossier, storage: Worksheet) -> list[Sheet]:
     words, name = studio.words, storage.name
     structure = [dossier.works.of(kind, name) for kind in ("slab", "walls", "gravity-wall")]
-    parts = TankParts(storage, *structure)
-    node = next(n for n in dossier.hydraulics.system.nodes if n.kind == "tank" and n.name == name)
-    details = tank_details(words, parts, node)
+    system = dossier.hydraulics.system
+    index = next(n for n, it in enumerate(system.nodes) if it.kind == "tank" and it.name == name)
+    slab, walls, gravity_wall = structure
+    parts = TankParts(storage, slab, walls, gravity_wall, *_pipe_sizes(system, index))
+    details = tank_details(words, parts, system.nodes[index])
     title = titled(words("s-tank"), name)
     chlorinator = dossier.works.of("tablets", name) or dossier.works.of("drip", name)
     if chlorinator:  # it stands on the tank's roof
@@ -57,9 +60,23 @@ def _tank_sheets(studio: Studio, dossier: Dossier, storage: Worksheet) -> list[S
     return sheets
 
 
+def _pipe_sizes(system: System, tank: int) -> list[str]:
+    """Return the sizes of the pipes that fill a tank, and of those that draw from it."""
+    inlets = {n for n, node in enumerate(system.nodes) if node.feeds == tank}
+    outlets = {tank, *(device.end for device in system.devices if device.start == tank)}
+    return [
+        ", ".join(dict.fromkeys(f"Ø{p.laid.size}" for p in system.pipes if {p.start, p.end} & ends))
+        for ends in (inlets, outlets)
+    ]
+
+
 def _add_checks(sheet: Sheet, worksheets: list[Worksheet]) -> None:
     words = sheet.words
     remarks = (words.spell(remark) for work in worksheets for remark in work.remarks)
+    for work in worksheets:
+        if "fy" in work.values:
+            sheet.notes.append(words("note-materials", concrete=work["fc"], steel=work["fy"]))
+            break
     sheet.notes += dict.fromkeys(remarks)
     rows = [
         [
@@ -225,7 +242,7 @@ def _support(words: Words, work: Worksheet) -> Detail:
     if "h" in work.values:
         half, anchor = work["B"] / 2, work["h"]
         support.call(
-            (0.7 * half, (bottom + top) / 2), words("call-footing", spacing=work["sz"] / 100)
+            (0.7 * half, (bottom + top) / 2), words("call-footing", spacing=bar_spacing(work["sz"]))
         )
         support.call((2 * tall, -anchor / 2), words("call-anchor", side=anchor))
         support.measure((-half, bottom), (half, bottom), "below")

@@ -19,8 +19,9 @@ class _Label(NamedTuple):
     priority: int = 3  # up to 10
 
 
-_NODE = """if("kind" = 'junction', "id" || '\\n' || round("press_m", 1) || ' m',
- coalesce(nullif("name", ''), "id"))"""
+# Structures are named from afar, and junctions only once they stand apart.
+_NODE = """if("kind" != 'junction', coalesce(nullif("name", ''), "id"),
+ if(@map_scale < 4000, "id" || '\\n' || round("press_m", 1) || ' m', NULL))"""
 _PIPE = """'Ø' || "size" || '  ' || round("length_m") || ' m'"""
 _LABELS = {
     "points": _Label(""""id" || '\\n' || round("elev_m", 2)""", "#444444", _AROUND, 1500),
@@ -31,7 +32,7 @@ _LABELS = {
     "isobars": _Label(""""press_m" || ' m'""", "#101010", _ON_LINE, 25_000, 5),
     "pipes": _Label(_PIPE, PIPE, _BESIDE_LINE, 5000, 7),
     "services": _Label("""round("press_m", 1) || ' m'""", PIPE, _BESIDE_LINE, 400),
-    "nodes": _Label(_NODE, "#000000", _AROUND, 10_000, 9),
+    "nodes": _Label(_NODE, "#000000", _AROUND, 100_000, 9),
     "devices": _Label("""if("kind" = 'chamber', NULL, "id")""", "#000000", _AROUND, 5000, 8),
     "fittings": _Label('"size"', "#000000", _AROUND, 500),
     "findings": _Label('"code"', BREACH, _AROUND, 2500),

@@ -1,39 +1,37 @@
 """Maps for reports and meetings, as PNG and PDF."""
 
-import warnings
 from collections.abc import Iterator
-from io import BytesIO
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
-import matplotlib.style
 from matplotlib.figure import Figure
 
+from aquagis.export.figures import svg_of, svg_style
 from aquagis.export.maps.isobar_map import isobar_map
 from aquagis.export.maps.pipe_map import pipe_maps
 from aquagis.export.maps.terrain_map import terrain_map
+from aquagis.export.safe_text import one_line
+from aquagis.export.typesetting import typeset
 from aquagis.results.outcome import Outcome
 
 __all__ = ["draw_maps"]
 
-# On matplotlib's defaults, so that a user's own settings change nothing. A "$" stays a "$".
-_STYLE: list[Any] = ["default", {"text.parse_math": False, "font.size": 8}]
-_PNG = {"dpi": 170, "metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
+_TEMPLATE = Path(__file__).with_name("map.typ")
 
 
 def draw_maps(outcome: Outcome, folder: Path | None) -> dict[str, bytes]:
-    """Return each map as a PNG, and write it and its PDF into a folder if one is given."""
-    pictures = {}
-    with matplotlib.style.context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing from font")
+    """Return each map as an SVG, and write its PNG and PDF into a folder if one is given."""
+    pictures, plots, data = {}, [], {"title": one_line(outcome.title)}
+    # Typst plots faster than matplotlib, and does so while the next map is drawn.
+    with svg_style(), ThreadPoolExecutor(2) as pool:
         for name, figure in _figures(outcome):
-            buffer = BytesIO()
-            figure.savefig(buffer, format="png", **_PNG)  # type: ignore[arg-type]
-            pictures[name] = buffer.getvalue()
+            pictures[name] = svg = svg_of(figure)
             if folder:
                 folder.mkdir(exist_ok=True)
-                (folder / f"{name}.png").write_bytes(pictures[name])
-                figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+                for target in (folder / f"{name}.png", folder / f"{name}.pdf"):
+                    plots.append(pool.submit(typeset, _TEMPLATE, data, {"map.svg": svg}, target))
+        for plot in plots:
+            plot.result()
     return pictures
 
 

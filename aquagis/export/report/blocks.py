@@ -27,9 +27,9 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Picture:
-    content: bytes
-    suffix: str
+    svg: bytes
     caption: str
+    kind: str = "chart"  # or map
 
 
 @dataclass(frozen=True)

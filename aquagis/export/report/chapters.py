@@ -36,7 +36,7 @@ def compose_report(outcome: Outcome, maps: Mapping[str, bytes]) -> list[Block]:
         body[0] = replace(body[0], new_page=True)
     if maps:
         body.append(Heading(words("maps")))
-        body += [Picture(png, "png", words(f"picture-{name}")) for name, png in maps.items()]
+        body += [Picture(svg, words(f"picture-{name}"), "map") for name, svg in maps.items()]
     return summary_chapter(outcome) + body
 
 

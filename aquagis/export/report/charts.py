@@ -1,16 +1,15 @@
 """The report's charts, as SVG whose text stays text."""
 
-import io
 from collections.abc import Mapping, Sequence
 from textwrap import shorten
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
 from aquagis.arrays import Array
 from aquagis.export.colours import BREACH, CONTOUR, PIPE, ramp
+from aquagis.export.figures import svg_of, svg_style
 from aquagis.export.report.blocks import Picture
 from aquagis.export.safe_text import one_line
 from aquagis.language import Words
@@ -19,17 +18,6 @@ __all__ = ["curves_chart", "error_chart", "gantt_chart", "population_chart", "pr
 
 Curve = tuple[Array, Array]  # distances and levels
 
-# Whatever a user's matplotlibrc says, a name with $ in it is not mathematics.
-_styled = matplotlib.rc_context(
-    {
-        "text.parse_math": False,
-        "text.usetex": False,
-        "font.family": "DejaVu Sans",
-        "font.size": 8,
-        "svg.fonttype": "none",
-        "svg.hashsalt": "aquagis",
-    }
-)
 _WIDTH = 7.0  # inches
 _STATIC = "#00703c"
 
@@ -53,12 +41,10 @@ def _axes(x: str, y: str, height: float = 2.4, left: float = 0.10, right: float 
 def _picture(axes: Any, caption: str) -> Picture:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=7)
-    buffer = io.BytesIO()
-    axes.figure.savefig(buffer, format="svg", metadata={"Date": None})
-    return Picture(buffer.getvalue(), "svg", caption)
+    return Picture(svg_of(axes.figure), caption)
 
 
-@_styled
+@svg_style()
 def population_chart(
     years: Sequence[float],
     curves: Mapping[str, Sequence[float]],
@@ -74,7 +60,7 @@ def population_chart(
     return _picture(axes, words("chart-population"))
 
 
-@_styled
+@svg_style()
 def profile_chart(
     caption: str,
     words: Words,
@@ -97,7 +83,7 @@ def profile_chart(
     return _picture(axes, caption)
 
 
-@_styled
+@svg_style()
 def curves_chart(
     x: Array, curves: Mapping[str, Array], labels: tuple[str, str], caption: str
 ) -> Picture:
@@ -107,7 +93,7 @@ def curves_chart(
     return _picture(axes, caption)
 
 
-@_styled
+@svg_style()
 def error_chart(velocities: Array, bores_mm: Array, errors: Array, words: Words) -> Picture:
     axes = _axes(words("h-veloc_ms"), words("h-bore_mm"), height=2.7, right=0.97)
     reach = 1.7 * max(float(np.abs(errors).max()), 1.0)  # pale enough to write on
@@ -121,7 +107,7 @@ def error_chart(velocities: Array, bores_mm: Array, errors: Array, words: Words)
     return _picture(axes, words("chart-error"))
 
 
-@_styled
+@svg_style()
 def gantt_chart(bars: Sequence[tuple[str, float, float]], words: Words) -> Picture:
     height = min(0.8 + 0.22 * len(bars), 9.0)
     axes = _axes(words("working-days"), "", height, left=0.26, right=0.97)

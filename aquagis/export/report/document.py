@@ -37,10 +37,9 @@ def write_document(
             case Paragraph():
                 items.append({"kind": block.style, "text": one_line(block.text)})
             case Picture():
-                name = f"{len(files)}.{block.suffix}"
-                files[name] = block.content
-                kind = "chart" if block.suffix == "svg" else "map"
-                items.append({"kind": kind, "file": name, "text": one_line(block.caption)})
+                name = f"{len(files)}.svg"
+                files[name] = block.svg
+                items.append({"kind": block.kind, "file": name, "text": one_line(block.caption)})
             case Table():
                 items += _printed(block, chapter, words)
     data = {

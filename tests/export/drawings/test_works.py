@@ -38,6 +38,17 @@ def test_an_elevated_tank_stands_on_a_dimensioned_tower(output):
     assert f"Cota de terreno {tank.ground_m:.2f}" in texts
 
 
+def test_a_tank_has_its_materials_and_the_sizes_of_its_pipes(output):
+    out = output("aldea")
+    nodes, pipes = layer(out, "nodes"), layer(out, "pipes")
+    (tank,) = nodes.id[nodes.kind == "tank"]
+    (inlet,) = pipes["size"][pipes.to_node.isin(nodes.id[nodes.feeds == tank])]
+    (outlet,) = pipes["size"][pipes.from_node == tank]
+    text = " ".join(next(p.texts for p in series(out, "OC") if p.title["TITLE"].startswith("Tanq")))
+    assert f"Ingreso Ø{inlet}" in text and f"canastilla Ø{outlet}" in text
+    assert "f'c = 210" in text and "fy = 2810" in text
+
+
 def test_a_section_and_its_plan_have_one_scale(output):
     for page in series(output("aldea"), "OC"):
         under = dict(itertools.pairwise(page.texts))

@@ -11,6 +11,7 @@ LIMITS = {
     "cells": 50_000_000,
     "entities": 2_000_000,
     "vertices": 30_000_000,
+    "crossings": 1_000_000,
     "block-depth": 32,
     "raster-cells": 50_000_000,
     "contour-levels": 5_000,

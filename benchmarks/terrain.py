@@ -13,7 +13,7 @@ from benchmarks.measure import measure, print_table
 WEST, SOUTH, SIDE = 500_000, 8_200_000, 1000
 SYSTEM_PYTHON = "/usr/bin/python3"  # where Debian's python3-qgis installs
 QGIS_SCRIPT = Path(__file__).with_name("qgis_tin.py")
-REPEATS = 3
+REPEATS = 4
 
 
 def write_survey(path, count):
@@ -27,7 +27,10 @@ def write_survey(path, count):
 
 def run_aquagis(survey, out):
     command = ["-q", "surface", survey, "--out", out, "--only", "gis", "--crs", "EPSG:32718"]
-    return measure(sys.executable, "-m", "aquagis", *command, "--interval", 1, "--cell", 1)
+    # An installed package comes compiled; here the first run compiles it for the others.
+    compiled = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(out.with_name("pyc"))}
+    command += ["--interval", 1, "--cell", 1]
+    return measure(sys.executable, "-m", "aquagis", *command, env=compiled)
 
 
 def run_qgis(survey, out):

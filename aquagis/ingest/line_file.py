@@ -15,20 +15,16 @@ from aquagis.ingest.drawing_file import read_drawing
 from aquagis.ingest.formats import file_format
 from aquagis.ingest.landxml import LandXml
 from aquagis.ingest.plan_position import Siting, position_drawing
-from aquagis.ingest.records import Headings, records_of
+from aquagis.ingest.point_columns import columns_from_order
+from aquagis.ingest.point_table import read_point_table
 from aquagis.ingest.survey import Survey, SurveyOptions
-from aquagis.ingest.survey_files import read_survey_file
-from aquagis.ingest.table import read_table
+from aquagis.ingest.survey_files import in_project, read_survey_file
+from aquagis.ingest.table import count_numbers, read_table
 from aquagis.units import LENGTH_UNITS
 
 __all__ = ["Line", "read_line"]
 
-_COLUMNS = {
-    "easting": ("x", "e", "este", "leste", "east", "easting_m"),
-    "northing": ("y", "n", "norte", "north", "northing_m"),
-    "elevation": ("z", "cota", "elev", "elevacion"),
-}
-_POSITION = ("easting", "northing")
+_LACKS_ELEVATIONS = ("no-points", "no-elevation-column", "order-too-long")
 _JOINT = 0.02  # metres by which the pieces of one line may miss each other
 
 
@@ -50,15 +46,34 @@ def read_line(path: Path, name: str | None, survey: Survey, options: SurveyOptio
     if kind in ("dxf", "layer"):
         units = options.units if kind == "dxf" else None
         return _drawn(read_drawing(path), name, replace(siting, units=units))
-    if kind == "table":
-        headings = Headings(_COLUMNS, required=_POSITION)
-        table = read_table(path, numbers=2, is_heading=headings.fit)
-        if set(headings.find(table)[1]) == set(_POSITION):  # with elevations, it is a survey
-            records = records_of(table, headings, decimal=options.decimal)
-            xy = np.array([[record.number(axis) for axis in _POSITION] for record in records])
-            return Line(path.stem, xy * LENGTH_UNITS[options.units or "m"])
-    points = read_survey_file(path, replace(options, sheet=None), survey.crs, local=siting.local)
+    try:
+        options = replace(options, sheet=None)
+        points = read_survey_file(path, options, survey.crs, local=siting.local)
+    except InputError as fault:
+        if kind != "table" or fault.code not in _LACKS_ELEVATIONS:
+            raise
+        points = _vertices(path, options, siting)
     return Line(path.stem, points.xyz[:, :2], findings=points.findings)
+
+
+def _vertices(path: Path, options: SurveyOptions, siting: Siting) -> Survey:
+    """Read a table that has no elevations as a point table, by lending it a column of them."""
+    table = read_table(path, numbers=2)
+    data = [row for row in table.rows if count_numbers(row) >= 2]
+    filled = sorted({n for row in data for n, cell in enumerate(row) if cell.strip()})
+    rows = [[row[n] if n < len(row) else "" for n in filled] for row in table.rows]
+    rows = [[*row, "0" if count_numbers(row) else "Z"] for row in rows]
+    points = read_point_table(
+        replace(table, rows=rows), replace(options, order=None), siting.project
+    )
+    if options.order and points.order_assumed:  # --order is the survey's, which has more columns
+        given = columns_from_order(options.order, table.place)
+        if given.easting < given.northing:
+            points = points.moved(lambda xyz: xyz[:, [1, 0, 2]])
+        points = replace(
+            points, findings=tuple(f for f in points.findings if f.code != "order-assumed")
+        )
+    return in_project(points, options, siting.project, local=siting.local)
 
 
 def _alignment(document: LandXml, name: str | None, siting: Siting) -> Line:

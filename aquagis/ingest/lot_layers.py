@@ -15,6 +15,7 @@ __all__ = ["guess_lot_layers"]
 
 _NEARLY_CLOSED = 0.01  # the gap, as a share of the outline; the units are not known yet
 _NEARLY_TOUCHING = 0.02  # the gap, as a share of a typical line
+_BOX_VERTICES = 5
 _MOST_LOOSE_LINES = 20_000
 
 
@@ -94,7 +95,9 @@ def _ring_scores(rings: Sequence[Stroke], labels: shapely.STRtree) -> dict[str, 
     shapes = _polygons(rings)
     weights = np.where(_hold_labels(shapes, labels), 1.0, 0.01)
     weights[shapely.STRtree(shapes).query(shapes, "contains_properly")[0]] = 0.001
-    one, other, shared = shared_areas(shapes)
+    boxes = np.flatnonzero([len(ring.xyz) == _BOX_VERTICES for ring in rings])
+    one, other, shared = shared_areas(shapes[boxes])
+    one, other = boxes[one], boxes[other]
     share = shared / np.maximum(shapely.area(shapes[one]), 1e-12)
     layers = np.array([ring.layer for ring in rings])
     tiled = (share > 0.02) & (share < 0.97) & (layers[one] == layers[other])

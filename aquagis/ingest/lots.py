@@ -13,10 +13,12 @@ from aquagis.errors import InputError, Place
 from aquagis.findings import Finding, note, warning
 from aquagis.geometry.noding import close_gaps, linestrings, loose_ends
 from aquagis.ingest.drawing import Stroke
+from aquagis.limits import check_limit
 
 __all__ = ["Outline", "is_bubble", "lot_outlines", "shared_areas"]
 
 _SMALLEST_AREA = 4.0  # m²
+_LINES_AT_ONCE = 100
 _LARGEST_BUBBLE = 100.0  # m²
 _ROUND = 0.99  # of the area of the circle that has the same perimeter
 _NARROWEST = 0.3  # m; a face thinner than this lies between two lines that were meant to be one
@@ -33,6 +35,7 @@ def lot_outlines(
 ) -> tuple[list[Outline], list[Finding]]:
     """Return the lots that the strokes bound, without block outlines, frames or slivers."""
     findings: list[Finding] = []
+    _refuse_tangle(linestrings([stroke.xyz for stroke in strokes]), place)
     closed = [_is_ring(stroke, snap) for stroke in strokes]
     outlines = _rings([s for s, ring in zip(strokes, closed, strict=True) if ring], exact)
     specks = sum(outline.shape.area < _SMALLEST_AREA for outline in outlines)
@@ -50,6 +53,15 @@ def lot_outlines(
     lots = _without_containers(sound, findings)
     findings += _overlaps(lots, place)
     return lots, findings
+
+
+def _refuse_tangle(lines: Array, place: Place) -> None:
+    """A few thousand lines that all cross, as a pattern does, would make millions of faces."""
+    tree, meetings = shapely.STRtree(lines), 0
+    for start in range(0, len(lines), _LINES_AT_ONCE):
+        line, other = tree.query(lines[start : start + _LINES_AT_ONCE], "intersects")
+        meetings += int((start + line < other).sum())
+        check_limit("crossings", meetings, place)
 
 
 def _is_ring(stroke: Stroke, snap: float) -> bool:

@@ -33,7 +33,7 @@ from aquagis.ingest.survey import Mesh, Survey, SurveyOptions, point_key
 from aquagis.ingest.table import HEADING_ROWS, read_table
 from aquagis.units import LENGTH_UNITS
 
-__all__ = ["exclude_points", "merge_surveys", "read_survey_file"]
+__all__ = ["exclude_points", "in_project", "merge_surveys", "read_survey_file"]
 
 
 def read_survey_file(
@@ -44,7 +44,13 @@ def read_survey_file(
     With no project system the file keeps its own, degrees going to their UTM zone; but where
     the project is declared `local`, a file in degrees has no place in it.
     """
-    survey = _read(path, options, project)
+    return in_project(_read(path, options, project), options, project, local=local)
+
+
+def in_project(
+    survey: Survey, options: SurveyOptions, project: CRS | None, *, local: bool
+) -> Survey:
+    """Return a survey that is in its file's units and system in the project's."""
     source = (survey.crs if survey.rasters else options.crs) or survey.crs or project
     if local and source is not None and source.is_geographic:
         raise InputError("degrees-in-local", survey.place)

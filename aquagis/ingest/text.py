@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", errors="replace") for n in range(128, 256)}
+_ACCENT = re.compile("[\u0300-\u036f]")
 _LATIN_LETTER = re.compile("[\xa0-\xff]")
 
 
@@ -84,5 +85,4 @@ def plain(name: str) -> str:
     ('elevacion m', 'no')
     """
     letters = unicodedata.normalize("NFKD", name.replace("°", "o").replace("#", " no "))
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[a-z0-9]+", bare.lower()))
+    return " ".join(re.findall(r"[a-z0-9]+", _ACCENT.sub("", letters).lower()))

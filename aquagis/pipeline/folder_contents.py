@@ -89,7 +89,8 @@ def _read_all(contents: Contents, folder: Path) -> dict[str, Drawing]:
             options = SurveyOptions(sheet=origin.sheet)
             contents.surveys[origin] = read_survey_file(folder / origin.file, options, None)
         except InputError as fault:
-            contents.unused.append(fault)
+            if fault.code != "no-ground" or origin.file not in drawings:  # else it is only a plan
+                contents.unused.append(fault)
 
     for path in _files(folder, _FOLDER_DEPTH):
         name = path.relative_to(folder).as_posix()

@@ -19,6 +19,7 @@ from tests.field_files import (
     label,
     lattice,
     outline,
+    refusal,
     scatter,
     tilted,
     write,
@@ -207,3 +208,8 @@ def test_a_dem_takes_its_works_from_named_points_and_leaves_its_hillshade(init, 
     assert settings["survey"]["files"] == ["dem.tif"]
     assert settings["sources"][0]["at"] == pytest.approx(at(900, 0), abs=0.01)
     assert settings["tanks"][0]["at"] == pytest.approx(at(500, 0), abs=0.01)
+
+
+def test_a_project_cannot_be_in_the_mercator_of_web_maps(folder):
+    text = '[project]\nname = "a"\ncrs = "EPSG:3857"\n[survey]\nfiles = ["p.csv"]\n'
+    assert refusal(read_site, load_project(write(folder / "a.toml", text))).code == "crs-stretches"

@@ -133,3 +133,13 @@ def test_the_manual_states_every_limit():
     manual = (SAMPLES.parent / "docs" / "inputs.md").read_text("utf-8").partition("## Limits")[2]
     stated = re.findall(r"\| ([\d,]+) \|", manual)
     assert stated == [f"{limit:,}" for limit in LIMITS.values()]
+
+
+def test_a_pattern_of_crossing_lines_is_refused(tmp_path):
+    def draw(space):
+        for n in range(0, 4500, 3):
+            space.add_line((n, 0), (n, 4500))
+            space.add_line((0, n), (4500, n))
+
+    status, message = capped("inspect", write_dxf(tmp_path / "a.dxf", draw))
+    assert (status, "lot lines" in message) == (2, True)

@@ -150,6 +150,8 @@ def _shots(records: list[Record], angles: str) -> list[_Shot]:
         if not station or not record.text("point"):
             raise InputError("incomplete-shot", record.place)
         point = spelt(record.text("point"))
+        if point == station:
+            continue  # books open with the first station sighting itself
         if not _length_column(record) and any(point == shot.station for shot in shots):
             continue  # a backsight, which only orients the instrument
         offset = _offset(record, angles, instrument, lower)

@@ -19,7 +19,7 @@ from aquagis.ingest.point_columns import columns_from_order
 from aquagis.ingest.point_table import read_point_table
 from aquagis.ingest.survey import Survey, SurveyOptions
 from aquagis.ingest.survey_files import in_project, read_survey_file
-from aquagis.ingest.table import count_numbers, read_table
+from aquagis.ingest.table import Table, count_numbers, read_table
 from aquagis.units import LENGTH_UNITS
 
 __all__ = ["Line", "read_line"]
@@ -46,19 +46,30 @@ def read_line(path: Path, name: str | None, survey: Survey, options: SurveyOptio
     if kind in ("dxf", "layer"):
         units = options.units if kind == "dxf" else None
         return _drawn(read_drawing(path), name, replace(siting, units=units))
-    try:
-        options = replace(options, sheet=None)
-        points = read_survey_file(path, options, survey.crs, local=siting.local)
-    except InputError as fault:
-        if kind != "table" or fault.code not in _LACKS_ELEVATIONS:
-            raise
-        points = _vertices(path, options, siting)
+    options = replace(options, sheet=None)
+    if kind == "table":
+        points = _tabled(path, options, siting)
+    else:
+        points = read_survey_file(path, options, siting.project, local=siting.local)
     return Line(path.stem, points.xyz[:, :2], findings=points.findings)
 
 
-def _vertices(path: Path, options: SurveyOptions, siting: Siting) -> Survey:
-    """Read a table that has no elevations as a point table, by lending it a column of them."""
+def _tabled(path: Path, options: SurveyOptions, siting: Siting) -> Survey:
     table = read_table(path, numbers=2)
+    # Under its headings "512 350.5,1 634 250.2" is two numbers, however it splits at spaces.
+    shapes = {(len(row), count_numbers(row)) for row in table.rows}
+    if any(shapes == {(width, 0), (width, 2)} for width, _ in shapes):
+        return _vertices(table, options, siting)
+    try:
+        return read_survey_file(path, options, siting.project, local=siting.local)
+    except InputError as fault:
+        if fault.code not in _LACKS_ELEVATIONS:
+            raise
+        return _vertices(table, options, siting)
+
+
+def _vertices(table: Table, options: SurveyOptions, siting: Siting) -> Survey:
+    """Read a table that has no elevations as a point table, by lending it a column of them."""
     data = [row for row in table.rows if count_numbers(row) >= 2]
     filled = sorted({n for row in data for n, cell in enumerate(row) if cell.strip()})
     rows = [[row[n] if n < len(row) else "" for n in filled] for row in table.rows]

@@ -98,7 +98,9 @@ def _holds_position(row: list[str], columns: Columns) -> bool:
 
 def _headings(table: Table, n: int) -> list[str]:
     if table.delimiter != " ":
-        return table.rows[n]
+        row, below = table.rows[n], table.rows[min(n + 1, len(table.rows) - 1)]
+        typed = re.split(r"[\s;,]+", row[0].strip())  # by hand, with another separator
+        return typed if len(row) == 1 and len(typed) == len(below) else row
     line = " ".join(table.rows[n]).lstrip("# ")
     return line.replace(" (", "(").replace(" [", "[").split() or [""]  # "Norte (m)" is one
 

@@ -171,7 +171,7 @@ def _join_quoted_breaks(
 
 
 def _read_workbook(path: Path, numbers: int, sheet: str | None) -> Table:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     data = read_bytes(path)
     check_limit("file-bytes", _unpacked_size(data), Place(path))
@@ -191,11 +191,13 @@ def _read_workbook(path: Path, numbers: int, sheet: str | None) -> Table:
     texts = {
         name: [[_cell(value) for value in row] for row in rows] for name, rows in sheets.items()
     }
-    filled = [
-        name
+    counts = {
+        name: sum(count_numbers(row) >= numbers for row in sample(rows))
         for name, rows in texts.items()
-        if any(count_numbers(row) >= numbers for row in sample(rows))
-    ]
+    }
+    hidden = {tab.name for tab in book.sheets_metadata if tab.visible != SheetVisibleEnum.Visible}
+    # A cover sheet holds no more numbers than a date and a budget line.
+    filled = sorted(filter(counts.get, counts), key=lambda name: (name in hidden, counts[name] < 3))
     chosen = next(iter(filled or texts), "")
     rows = texts.get(chosen, [])
     lines = [n for n, row in enumerate(rows, 1) if any(row)]

@@ -168,3 +168,7 @@ def test_backsights_ditto_marks_and_respelt_stations_are_followed(book):
 )
 def test_a_shot_is_never_lost_or_taken_for_coordinates(book, text, code):
     assert refusal(book, text).code == code
+
+
+def test_a_book_may_open_with_its_station_sighting_itself(book):
+    assert book(HEAD + "0;0;0;0;90\n0;1;90;100;90\n").ids.tolist() == ["0", "1"]

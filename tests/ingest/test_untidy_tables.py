@@ -35,6 +35,7 @@ def csv(tmp_path):
         ("Name,Easting,Northing,Elevation,Base easting,Base northing", "{p},{e},{n},{z},1.5,2.5"),
         ("Est,PO,Azimut,X parcial,Y parcial,X,Y,Cota", "E1,{p},45,1.5,2.5,{e},{n},{z}"),
         ('"P,E,N,Z,D"', '"{p},{e},{n},{z},TN"'),
+        ("PUNTO ESTE NORTE COTA", "{p}\t{e}\t{n}\t{z}"),
         ("P,E,N,Z;;", "{p},{e},{n},{z};;"),
     ],
 )
@@ -102,3 +103,14 @@ def test_feet_on_the_elevation_alone_are_doubted(csv):
 def test_codes_match_without_their_accents_and_dots(csv):
     survey = read(csv("P,E,N,Z,D\n1,5.5,6.5,7.5,CAPTACIÓN\n2,8.5,6.5,7.5,T.D.\n3,1.5,2.5,7,TN\n"))
     assert survey.coded(["captacion", "td"]).tolist() == [True, True, False]
+
+
+def test_a_cover_and_a_hidden_sheet_are_passed_over(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.add_worksheet("Carátula").write_row(0, 0, ["Fecha", 12, 5, 2020])
+        old, new = book.add_worksheet("Anterior"), book.add_worksheet("Final")
+        old.hide()
+        for n, (east, north, level) in enumerate(XYZ):
+            old.write_row(n, 0, [north, east, level + 9])
+            new.write_row(n, 0, [north, east, level])
+    assert read(tmp_path / "a.xlsx").xyz.tolist() == XYZ

@@ -71,11 +71,25 @@ class Router:
                 break
         return best[1] if best else None
 
+    def distances(self, area: Any, goals: Array) -> tuple[Array, Array]:
+        """Return the spots of an area that a pipe can join to a goal, and the length of each way.
+
+        Where every goal lies within a lot, the way is taken as straight.
+        """
+        inside = goals[shapely.intersects_xy(area, *goals.T)]
+        xy, pairs = self._web(area, inside, _cell(area))
+        if not len(inside):
+            return xy, KDTree(goals).query(xy)[0]
+        run = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T) + 1e-6
+        web = csr_array((run, tuple(pairs.T)), shape=(len(xy),) * 2)
+        length = dijkstra(web, directed=False, indices=np.arange(len(inside)), min_only=True)
+        return xy[np.isfinite(length)], length[np.isfinite(length)]
+
     def _search(self, area: Any, goals: Array, grade: GradeLine) -> tuple[Overshoot, Array] | None:
         goals = goals[shapely.intersects_xy(area, *goals.T)]
         if not len(goals):
             return None
-        cell = max(2.0, math.sqrt(area.envelope.area / _CELLS))
+        cell = _cell(area)
         xy, pairs = self._web(area, np.vstack([grade.ends[:1], goals]), cell)
         level = self.ground.elevation(xy)
         pairs = pairs[np.isfinite(level[pairs]).all(axis=1)]
@@ -175,6 +189,10 @@ class Router:
         while path[-1]:
             path.append(previous[path[-1]])
         return xy[path[::-1]]
+
+
+def _cell(area: Any) -> float:
+    return max(2.0, math.sqrt(area.envelope.area / _CELLS))
 
 
 def _cost(run: Array, here: Array, there: Array, steepness: Array) -> Array:

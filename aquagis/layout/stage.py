@@ -177,9 +177,8 @@ def _sited(
         draft.nodes[index[m.start]] for m in brief.mains if m.end == work.name and m.start in index
     ]
     sources = np.array([(*node.xy, node.level) for node in feeding]).reshape(-1, 3)
-    area = router.open_ground(np.vstack([served[:, :2], sources[:, :2]]), 1500)
     at, height = suggest_tank(
-        router.ground, area, served, sources, pressure=rules.min_pressure_m, height=work.height
+        router, served, sources, pressure=rules.min_pressure_m, height=work.height
     )
     values = {"name": work.name, "east": at[0], "north": at[1], "height": height}
     draft.findings.append(

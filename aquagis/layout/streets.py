@@ -17,6 +17,7 @@ from aquagis.layout.street_space import StreetSpace, medial_axis
 __all__ = ["derive_streets"]
 
 _RAY = 0.8  # of the widest street: how far a block may be to count as one side
+_CRACK = 3.0  # metres wide
 _SHORT_LINK, _STRAIGHT_LINK, _DETOUR = 50.0, 200.0, 150.0
 
 
@@ -30,7 +31,7 @@ def derive_streets(lots: Sequence[Lot], space: StreetSpace, width: float) -> Gra
     for key in [key for key, edge in graph.edges.items() if edge.review]:
         _cut_at_bends(graph, key)  # a lot on one side of a block needs no pipe round the others
     _mark_one_sided(graph, space, _RAY * width)
-    _drop_unneeded(graph, lots)
+    _drop_unneeded(graph, lots, _mark_cracks(graph, space))
     return graph
 
 
@@ -61,8 +62,19 @@ def _mark_one_sided(graph: Graph, space: StreetSpace, reach: float) -> None:
         graph.edges[key] = replace(graph.edges[key], review=bool(share < 0.5))
 
 
-def _drop_unneeded(graph: Graph, lots: Sequence[Lot]) -> None:
-    """Remove one-sided axes, which mostly run behind lots, unless a lot or a link needs them."""
+def _mark_cracks(graph: Graph, space: StreetSpace) -> set[int]:
+    """Mark and return the axes in thin gaps, which are likelier slips of the plan than ways."""
+    cracks = set()
+    for key, edge in graph.edges.items():
+        spots = edge.line.position(np.linspace(0, edge.length, 9)[1:-1])
+        if np.sort(space.radius(spots))[2] < _CRACK / 2:
+            graph.edges[key] = replace(edge, review=True)
+            cracks.add(key)
+    return cracks
+
+
+def _drop_unneeded(graph: Graph, lots: Sequence[Lot], cracks: set[int]) -> None:
+    """Remove cracks, then one-sided axes, which mostly run behind lots, unless they are needed."""
     fronts: dict[int, set[int]] = {}
     fronting: dict[int, list[int]] = {key: [] for key in graph.edges}
     for option in frontage_options(lots, graph):
@@ -70,7 +82,9 @@ def _drop_unneeded(graph: Graph, lots: Sequence[Lot]) -> None:
         fronting[option.edge].append(option.lot)
     doubtful = [key for key, edge in graph.edges.items() if edge.review]
     dropped = graph.copy([])
-    pending = sorted(doubtful, key=lambda key: -len(fronting[key]) / graph.edges[key].length)
+    pending = sorted(
+        doubtful, key=lambda key: (key in cracks, -len(fronting[key]) / graph.edges[key].length)
+    )
     while pending:
         key = pending.pop()
         edge = graph.edges.get(key)
@@ -78,7 +92,9 @@ def _drop_unneeded(graph: Graph, lots: Sequence[Lot]) -> None:
             continue
         is_stub = min(len(graph.at[edge.start]), len(graph.at[edge.end])) == 1
         if is_stub or graph.path([edge.start], edge.end.__eq__, without=key):
-            dropped.put(graph.remove(key))
+            graph.remove(key)
+            if key not in cracks:
+                dropped.put(edge)
             for lot in fronting[key]:
                 fronts[lot].discard(key)
             pending += [graph.at[n][0] for n in (edge.start, edge.end) if len(graph.at[n]) == 1]

@@ -1,25 +1,21 @@
 """A site for a tank whose position the user left open."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from aquagis.arrays import XY, Array, as_xy
 from aquagis.ingest.plan import Lot
-from aquagis.terrain.grid import empty_grid
-from aquagis.terrain.ground import Ground
+from aquagis.layout.routing import Router
 
 __all__ = ["spots_to_serve", "suggest_tank"]
 
-_CELLS = 40_000
+_SEARCH = 1500.0  # metres round the lots and the sources
 _FALL = 0.004  # the flattest gravity main worth building
 _FRICTION = 0.005  # head allowed per metre of the way to the farthest lot
 _TOWER = 60.0  # metres of pipe that one metre of tower is worth
-_ROOM = 4.0
+_ROOM, _OFF_STREET = 4.0, 12.0
 _FRONTAGE = 15.0
 
 
@@ -35,25 +31,23 @@ def spots_to_serve(lots: Sequence[Lot], streets: Array) -> Array:
 
 
 def suggest_tank(
-    ground: Ground, area: Any, lots: Array, sources: Array, *, pressure: float, height: float | None
+    router: Router, lots: Array, sources: Array, *, pressure: float, height: float | None
 ) -> tuple[XY, float]:
     """Return the nearest site high enough for the lots and, if it can be, low enough for gravity.
 
     `lots` and `sources` are rows of (easting, northing, level). With no `height` given, the tank
     is raised on a tower where no ground is high enough.
     """
-    roomy = area.buffer(-_ROOM)
-    roomy = area if roomy.is_empty else roomy
-    xy = empty_grid(
-        roomy.bounds, max(2.0, math.sqrt(roomy.envelope.area / _CELLS))
-    ).centres.reshape(-1, 2)
-    xy = np.vstack([xy[shapely.contains_xy(roomy, *xy.T)], roomy.representative_point().coords[0]])
-    level = ground.elevation(xy)
+    area = router.open_ground(np.vstack([lots[:, :2], sources[:, :2]]), _SEARCH)
+    xy, feeder = router.distances(area, lots[:, :2])
+    roomy = shapely.contains_xy(area.buffer(-_ROOM), *xy.T) & (feeder > _OFF_STREET)
+    xy, feeder = (xy[roomy], feeder[roomy]) if roomy.any() else (xy, feeder)
+    level = router.ground.elevation(xy)
     highest = lots[lots[:, 2].argmax()]
     needed = highest[2] + pressure + 2 + _FRICTION * np.hypot(*(xy - highest[:2]).T)
     short = needed - level - (height or 0)
     tower = np.where(short > 0, np.ceil(short), 0) if height is None else np.full(len(xy), height)
-    cost = KDTree(lots[:, :2]).query(xy)[0] + 0.5 * np.hypot(*(xy - lots[:, :2].mean(axis=0)).T)
+    cost = feeder + 0.5 * np.hypot(*(xy - lots[:, :2].mean(axis=0)).T)
     cost += np.where(short > 0, 1000 + (_TOWER if height is None else 1e4) * short, -5 * short)
     for source in sources:
         distance = np.hypot(*(xy - source[:2]).T)

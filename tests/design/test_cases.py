@@ -65,7 +65,7 @@ def test_a_turn_supplies_only_the_open_sector_at_its_own_factor(tmp_path):
 
 def test_a_turn_that_overloads_the_pipes_is_an_error(tmp_path):
     outcome = run_pipeline(write_town(tmp_path, turn(EAST_SHUT, factor=24)))
-    assert finding(outcome, "low-pressure")["case"] == "morning"
+    assert finding(outcome, "low-pressure")["case"].values == {"name": "morning"}
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,15 @@ def test_a_grid_of_blocks_gives_its_axes_with_clean_crossings(tmp_path):
     assert {"streets-derived", "one-sided-streets"} <= codes(design)
 
 
+def test_a_crack_between_two_lots_is_not_a_street(tmp_path):
+    lots = block_lots(2, 2)
+    for n in (4, 5):  # the middle pair of the first block, drawn 1.5 m too narrow
+        west, south, east, north = lots[n].bounds
+        lots[n] = shapely.box(west, south, east - 1.5, north)
+    design = aquagis.run(write_town(tmp_path, columns=2, lots=lots))
+    assert share_within(network(design), shapely.MultiLineString(street_axes(2, 2)), 2) > 0.99
+
+
 @pytest.mark.parametrize("angle", [0, 17, 45])
 def test_each_lot_has_one_service_that_crosses_no_lot(tmp_path, angle):
     lots = block_lots(2, 2, angle=angle, skip={(1, 1)})

@@ -4,9 +4,13 @@ import inspect
 
 import geopandas
 import pytest
+import typer
 
 import aquagis
 from aquagis.cli.app import app
+from aquagis.settings.file import Settings
+from aquagis.settings.toml_file import section_of
+from tests.conftest import ROOT
 from tests.sites import write_town
 
 SIGNATURES = {
@@ -47,19 +51,27 @@ def test_the_public_names_and_their_arguments():
         assert members <= set(dir(getattr(aquagis, name)))
 
 
-def test_the_commands():
-    names = {command.name for command in app.registered_commands}
-    assert names == {
-        "run",
-        "example",
-        "init",
-        "data",
-        "inspect",
-        "surface",
-        "profile",
-        "solve",
-        "size",
-    }
+def flags_of(command, name):
+    if hasattr(command, "commands"):
+        for word, inner in command.commands.items():
+            yield from flags_of(inner, f"{name} {word}")
+    else:
+        yield name, {item.opts[0] for item in command.params if item.opts[0].startswith("-")}
+
+
+def keys_of(model, path):
+    yield f"[{path}]", {field.alias or name for name, field in model.model_fields.items()}
+    for name, field in model.model_fields.items():
+        if inner := section_of(field.annotation):
+            yield from keys_of(inner, f"{path}.{name}".lstrip("."))
+
+
+def test_commands_flags_and_keys_are_those_pinned():
+    """Add a new name to the list. Never take one out."""
+    lines = (ROOT / "tests/public_names.txt").read_text("utf-8").splitlines()
+    pinned = {owner: set(names.split()) for owner, names in (line.split(":") for line in lines)}
+    today = [*flags_of(typer.main.get_command(app), "aquagis"), *keys_of(Settings, "")]
+    assert dict(today) == pinned
 
 
 @pytest.fixture(scope="module")

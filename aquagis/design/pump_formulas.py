@@ -8,7 +8,6 @@ from aquagis.units import GRAVITY
 __all__ = [
     "HORSEPOWER",
     "annuity",
-    "bresse_diameter",
     "commercial_motor",
     "joukowsky_surge",
     "npsh_available",
@@ -20,15 +19,6 @@ HORSEPOWER = 745.7  # watts
 _DENSITY, _BULK_MODULUS = 1000.0, 2.15e9
 _MOTORS_HP = (0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150)
 _LARGE_MOTOR_STEP_HP = 50
-
-
-def bresse_diameter(flow: float, hours: float) -> float:
-    """Return D = 1.3 (N/24)^¼ √Q, a first guess at the economic diameter (Guerra, 2015).
-
-    >>> round(bresse_diameter(0.01, 24), 3)
-    0.13
-    """
-    return float(1.3 * (hours / 24) ** 0.25 * math.sqrt(flow))
 
 
 def shaft_power(flow: float, head: float, efficiency: float) -> float:

@@ -40,7 +40,6 @@ class Pump:
     power: float
     motor_hp: float
     yearly_kwh: float
-    bresse: float
     surge: float
     wave_speed: float
     npsh: float | None  # available; None for a submerged pump
@@ -115,7 +114,6 @@ def _design_pump(system: System, index: int, basis: Basis) -> tuple[System, Pump
         power=power,
         motor_hp=formulas.commercial_motor(power),
         yearly_kwh=_yearly_kwh(flow, head, basis),
-        bresse=formulas.bresse_diameter(flow, settings.hours),
         surge=best.surge,
         wave_speed=best.speed,
         npsh=npsh,

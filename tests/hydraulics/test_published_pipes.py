@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from aquagis.design.pump_formulas import bresse_diameter
 from aquagis.hydraulics.corrected_c import GRID_BORES, GRID_VELOCITIES, corrected_c, loss_error
 from aquagis.hydraulics.friction import HAZEN_WILLIAMS, area_of, friction_factor, friction_law
 from aquagis.hydraulics.single_pipe import bore_for_loss, flow_for_loss, total_loss
@@ -35,7 +34,6 @@ def test_guerras_lines(flow, length, bore, head, needed, loss, velocity):
 
 
 def test_guerras_pumped_main():
-    assert bresse_diameter(0.96e-3, 2) == approx(0.021641, abs=1e-6)
     loss = total_loss(HAZEN_WILLIAMS, 0.96e-3, length=75.78, bore=INCH, **PVC)
     assert loss == approx(11.44, abs=0.02)
 

@@ -227,7 +227,8 @@ def _is_damaged_point(row: list[str], columns: Columns) -> bool:
 def _remark_rows(cells: Sequence[Sequence[str]], columns: Columns) -> set[int]:
     """Return the rows that are commented out, sum the others up, or have neither coordinate."""
     first, east, north = cells[0], cells[columns.easting], cells[columns.northing]
-    unlikely = (n for n, cell in enumerate(east) if not cell[-1:].isdigit())
+    all_digits = all(east) and "".join(east).replace(".", "").isdigit()  # as most large files are
+    unlikely = [] if all_digits else [n for n, cell in enumerate(east) if not cell[-1:].isdigit()]
     rows = {n for n in unlikely if not (is_number(east[n].strip()) or is_number(north[n].strip()))}
     if any(mark in "\n".join(first) for mark in _REMARK_MARKS):
         marked = (n for n, cell in enumerate(first) if cell.startswith(_REMARK_MARKS))

@@ -32,7 +32,7 @@ class Ground:
         used = (np.bincount(t.faces.ravel(), minlength=len(t.xyz)) > 0 for t in self.surfaces)
         return np.vstack([tin.xyz[mask] for tin, mask in zip(self.surfaces, used, strict=True)])
 
-    @property
+    @cached_property
     def bounds(self) -> Bounds:
         return bounds_of(self._vertices)
 

@@ -38,7 +38,7 @@ class Tin:
             faces = np.where((area < 0)[:, None], faces[:, ::-1], faces)
         return cls(xyz, faces[np.abs(area) > 1e-9], coarse)
 
-    @property
+    @cached_property
     def area(self) -> float:
         return float(_signed_areas(self.xyz, self.faces).sum())
 

@@ -173,9 +173,9 @@ def _section(
     share = np.concatenate([pipe.share(pipe.profile.stations) for pipe in pipes])
     lengths = np.array([pipe.length for pipe in pipes])
     flags: dict[tuple[float, str], Flag] = {}
-    for link in chain:
+    for link, invert in zip(chain, inverts, strict=True):
         at_nodes = _node_flags(hydraulics.system, link, is_street)
-        for flag in (*at_nodes, *_pipe_flags(link, valves.get(link.index, []))):
+        for flag in (*at_nodes, *_pipe_flags(link, invert, valves.get(link.index, []))):
             flags.setdefault((round(flag.station, 2), flag.symbol), flag)
     line = LongSection(
         title,
@@ -221,11 +221,14 @@ def _node_flags(system: System, link: _Link, is_street: bool) -> Iterator[Flag]:
             yield Flag(station, "pump", pump.id)
 
 
-def _pipe_flags(link: _Link, valves: list[Fitting]) -> Iterator[Flag]:
+def _pipe_flags(link: _Link, invert: Array, valves: list[Fitting]) -> Iterator[Flag]:
+    def flag(station: float, symbol: str, name: str) -> Flag:
+        level = np.interp(station - link.start, link.pipe.profile.stations, invert)
+        return Flag(station, symbol, name, float(level))
+
     if link.pipe.crossing:
         span = f"L={link.pipe.profile.length:.1f} m"
-        banks = float(link.pipe.profile.ground[[0, -1]].mean())
-        yield Flag((link.start + link.end) / 2, link.pipe.crossing, span, banks)
+        yield flag((link.start + link.end) / 2, link.pipe.crossing, span)
     for valve in valves:
         station = link.end - valve.station if link.backwards else link.start + valve.station
-        yield Flag(station, valve.kind, f"Ø{valve.size}")
+        yield flag(station, valve.kind, f"Ø{valve.size}")

@@ -67,7 +67,10 @@ def _frame(view: PlanView, other: Sheet) -> None:
     if other.series == "RD":
         inward = np.sign(corners.mean(axis=0) - corners)
         spots = [(x, y, 0) for step in (9, 16, 24) for x, y in corners + inward * step]
-        view.placer.put([other.code], spots, "GEN-TEXTO", height=3.5)
+        if view.placer.put([other.code], spots, "GEN-TEXTO", height=3.5) is None:
+            x, y = corners.mean(axis=0)
+            spots.insert(0, (x, y, 0))  # in a town, pipes leave no room
+            view.placer.put([other.code], spots, "GEN-TEXTO", height=5.0, over_lines=True)
         return
     for side in (corners + np.roll(corners, 1, axis=0)) / 2:
         if view.placer.beside([other.code], side, "GEN-TEXTO", pointed=True, height=3.5):

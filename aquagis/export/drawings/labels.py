@@ -63,9 +63,8 @@ class Placer:
         rows, columns = self._taken.shape
         row = ((points.imag - self.box[1]) / _PIXEL).astype(int)
         column = ((points.real - self.box[0]) / _PIXEL).astype(int)
-        return np.minimum(np.maximum(row, 0), rows - 1), np.minimum(
-            np.maximum(column, 0), columns - 1
-        )
+        row, column = np.maximum(row, 0), np.maximum(column, 0)  # faster than clip
+        return np.minimum(row, rows - 1), np.minimum(column, columns - 1)
 
     def keep_off(self, lines: Any) -> None:
         """Keep labels from covering these lines."""
@@ -95,6 +94,7 @@ class Placer:
         *,
         height: float = TEXT,
         masked: bool = True,
+        over_lines: bool = False,
         accept: Callable[[Array], bool] | None = None,
     ) -> Array | None:
         """Write lines of text at the first spot that is free and accepted, and return it."""
@@ -102,11 +102,12 @@ class Placer:
         width, tall = label_size(lines, height)
         cover = _cover(width + 2 * _PAD, tall + 2 * _PAD)
         centres, turns = spots[:, 0] + 1j * spots[:, 1], np.exp(1j * np.radians(spots[:, 2]))
+        avoided = _TEXT if over_lines else _TEXT | _LINE
         # A few points of every spot rule most of them out at once.
         probes = centres[:, None] + cover[::19] * turns[:, None]
-        for n in np.flatnonzero(~self._taken[self._cells(probes)].any(axis=1)):
+        for n in np.flatnonzero(~(self._taken[self._cells(probes)] & avoided).any(axis=1)):
             cells = self._cells(centres[n] + cover * turns[n])
-            if self._taken[cells].any() or (accept and not accept(spots[n, :2])):
+            if (self._taken[cells] & avoided).any() or (accept and not accept(spots[n, :2])):
                 continue
             self._taken[cells] |= _TEXT
             look = {"layer": layer, "angle": float(spots[n, 2]), "align": 0.5, "masked": masked}

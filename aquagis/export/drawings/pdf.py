@@ -45,10 +45,11 @@ class _Plotter:
         self._shapes = np.array([_shape(item) for item in drawings.model.items], dtype=object)
         self._index = shapely.STRtree(self._shapes)
         self._linework: list[str] = []
+        self._masks: list[str] = []
         self._lettering: list[str] = []
 
     def page(self, items: list[Item]) -> str:
-        self._linework, self._lettering = [], []
+        self._linework, self._masks, self._lettering = [], [], []
         for item in items:
             self._draw(item, item.layer)
         head = (
@@ -57,7 +58,7 @@ class _Plotter:
             'xml:space="preserve">'
         )
         # Text goes last, so that its masks blank the linework.
-        return "\n".join([head, *self._linework, *self._lettering, "</svg>"])
+        return "\n".join([head, *self._linework, *self._masks, *self._lettering, "</svg>"])
 
     def _path(self, xy: Array) -> str:
         return "M" + " ".join([f"{x:.2f},{self.height - y:.2f}" for x, y in xy.tolist()])
@@ -89,8 +90,8 @@ class _Plotter:
 
     def _text(self, item: Text, layer: str) -> None:
         if item.masked:
-            mask = f'fill="white" stroke="white" stroke-width="{0.3 * item.height:.2f}"'
-            self._lettering.append(f'<path d="{self._path(item.corners)}Z" {mask}/>')
+            mask = f'fill="white" stroke="white" stroke-width="{0.5 * item.height:.2f}"'
+            self._masks.append(f'<path d="{self._path(item.corners)}Z" {mask}/>')
         place = (
             f"translate({item.at[0]:.2f},{self.height - item.at[1]:.2f}) "
             f"rotate({-item.angle:.2f}) scale({CONDENSED * item.squeeze:.3f},1)"

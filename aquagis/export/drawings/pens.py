@@ -40,7 +40,7 @@ PENS = {
     "AP-TUBERIA-TEXTO": Pen(5, "#002a80", 0.18),
     "AP-NUDO-TEXTO": Pen(7, _BLACK, 0.18),
     "AP-ZONA": Pen(202, "#7b3294", 0.25, "TRAZO-PUNTO", "s-zone"),
-    "AP-ISOBARA": Pen(94, _GREEN, 0.4, "TRAZOS", "s-isobar"),
+    "AP-ISOBARA": Pen(94, _GREEN, 0.7, "TRAZOS", "s-isobar"),
     "AP-ISOBARA-TEXTO": Pen(94, "#004423", 0.18),
     "PER-TERRENO": Pen(34, _BROWN, 0.35),
     "PER-TUBERIA": Pen(5, _BLUE, 0.7),

@@ -154,7 +154,7 @@ class ProfileView:
         sheet, level = self.sheet, float(self.line.profile.ground_at(flag.station))
         panel = next((p for p in self.panels if flag.station <= p.end), self.panels[-1])
         x, y = float(self.x(flag.station)), self._y(level, panel)
-        if flag.level is not None:  # it stands on a tower, or hangs over a gully
+        if flag.level is not None:  # on the pipe, or on a tower
             ground, y = y, min(self._y(flag.level, panel), self.top - _HEADROOM)
             if flag.symbol == "elevated":
                 sheet.box("DET-CONTORNO", x - 1.5, ground, x + 1.5, y)

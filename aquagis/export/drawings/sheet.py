@@ -39,7 +39,7 @@ _SIZES = {
     "A3": (420, 297, 0.72),
 }
 # The leading figures of the scales in use, and the largest scale at which each is.
-_STEPS = {1: 0, 1.25: 125, 1.5: 15, 2: 0, 2.5: 25, 3: 30, 4: 40, 5: 0, 7.5: 75}
+_STEPS = {1: 0, 1.25: 125, 1.5: 15, 2: 0, 2.5: 25, 3: 30, 4: 40, 5: 0, 6: 6000, 7.5: 75}
 _PLAIN = ("1", "2", "25", "5")
 
 Table = tuple[str, list[list[str]]]  # a title, and rows of which the first is the header

@@ -67,6 +67,14 @@ def _strips(
             yield np.array([middle, (first + last) / 2])[::-order]
 
 
+def _merged(spans: Array) -> Iterator[tuple[float, float]]:
+    """Join the spans that overlap, and yield them in order."""
+    lows, highs = np.sort(spans, axis=0).T
+    gaps = np.flatnonzero(lows[1:] > highs[:-1])
+    if len(spans):
+        yield from zip(lows[np.append(0, gaps + 1)], highs[np.append(gaps, -1)], strict=True)
+
+
 def _middles(spans: Array, length: float) -> list[float]:
     """Cover spans of a line with windows. Each unbroken run of them is centred on what it shows."""
     runs: list[list[float]] = []  # where each starts, and where what it shows ends
@@ -74,7 +82,7 @@ def _middles(spans: Array, length: float) -> list[float]:
     def count(start: float, end: float) -> int:
         return max(1, math.ceil((end - start) / length - 1e-9))
 
-    for low, high in spans[np.argsort(spans[:, 0])].tolist():
+    for low, high in _merged(spans):
         if runs and low < runs[-1][0] + count(*runs[-1]) * length:
             runs[-1][1] = max(runs[-1][1], high)
         else:

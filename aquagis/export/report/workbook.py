@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from io import BytesIO
 from itertools import count
 from pathlib import Path
@@ -13,11 +14,13 @@ import xlsxwriter
 
 from aquagis.export.report.blocks import FIRST_ROW, Formula, Table
 from aquagis.export.safe_text import one_line
+from aquagis.works.worksheet import figure
 
 __all__ = ["write_workbook"]
 
 _LONGEST_NAME = 31  # of a sheet, in Excel
 _WIDEST_COLUMN = 60  # letters
+_LINE = 15  # points
 _HEADER = {"bold": True, "bg_color": "#dbe6f4", "bottom": 1, "text_wrap": True, "valign": "vcenter"}
 
 
@@ -51,8 +54,7 @@ def _write_frame(book: Any, sheet: Any, table: Table) -> None:
     title = ". ".join(filter(None, [table.title, table.caveat]))
     sheet.write_string(0, 0, one_line(title), book.add_format({"bold": True, "size": 12}))
     for n, heading in enumerate(table.headings):
-        side = "left" if table.decimals[n] is None else "right"
-        sheet.write_string(1, n, one_line(heading), book.add_format(_HEADER | {"align": side}))
+        sheet.write_string(1, n, one_line(heading), book.add_format(_HEADER | _side(table, n)))
         longest = max((len(table.text(row[n], n)) for row in table.rows[:200]), default=0)
         sheet.set_column(n, n, min(_WIDEST_COLUMN, max(longest + 3, 11, len(heading) / 2 + 4)))
     if table.note:
@@ -65,29 +67,56 @@ def _write_frame(book: Any, sheet: Any, table: Table) -> None:
     sheet.fit_to_pages(1, 0)
 
 
-def _look(table: Table, column: int, *, bold: bool) -> dict[str, Any]:
-    decimals = table.decimals[column]
+def _side(table: Table, column: int) -> dict[str, Any]:
+    """Text that follows a column of numbers stands off from it."""
+    if table.decimals[column] is not None:
+        return {"align": "right"}
+    return {"align": "left", "indent": int(column > 0 and table.decimals[column - 1] is not None)}
+
+
+def _look(table: Table, column: int, decimals: int | None) -> dict[str, Any]:
+    look = _side(table, column) | {"valign": "top"}
     if decimals is None:
-        return {"bold": bold, "text_wrap": True, "valign": "top"}
+        return look | {"text_wrap": True}
     whole = "#,##0" if column in table.money else "0"
     pattern = "General" if decimals < 0 else f"{whole}.{'0' * decimals}".rstrip(".")
-    return {"bold": bold, "num_format": pattern, "align": "right", "valign": "top"}
+    return look | {"num_format": pattern}
+
+
+def _decimals_of(value: Any) -> int:
+    """Round a long number as the report does. A short one stays free, to show what is typed in.
+
+    >>> [_decimals_of(value) for value in (6, 0.35, 2 / 3, 1000 / 3, "met")]
+    [-1, -1, 5, 2, -1]
+    """
+    if not isinstance(value, float) or not math.isfinite(value):
+        return -1
+    text = figure(value)
+    return -1 if float(text) == value or "e" in text else max(2, len(text.partition(".")[2]))
 
 
 def _write_rows(book: Any, sheet: Any, table: Table, references: Mapping[str, str]) -> None:
-    regular, strong = (
-        [book.add_format(_look(table, n, bold=bold)) for n in range(len(table.headings))]
-        for bold in (False, True)
-    )
+    @cache
+    def look_of(column: int, decimals: int | None, bold: bool) -> Any:
+        return book.add_format(_look(table, column, decimals) | {"bold": bold})
+
     for number, row in enumerate(table.rows):
-        at, looks = FIRST_ROW - 1 + number, strong if number in table.strong else regular
+        at = FIRST_ROW - 1 + number
+        # Not every program makes a row as tall as its wrapped text.
+        longest = max((len(value) for value in row if isinstance(value, str)), default=0)
+        if longest > _WIDEST_COLUMN:
+            sheet.set_row(at, _LINE * math.ceil(1.15 * longest / _WIDEST_COLUMN))
         for n, value in enumerate(row):
+            decimals = table.decimals[n]
+            if decimals is not None and decimals < 0:
+                decimals = _decimals_of(value.value if isinstance(value, Formula) else value)
+            look = look_of(n, decimals, number in table.strong)
             if isinstance(value, str):
                 if value:
-                    sheet.write_string(at, n, one_line(value), looks[n])
+                    sheet.write_string(at, n, one_line(value), look)
             elif isinstance(value, Formula):
                 if isinstance(value.value, str) or math.isfinite(value.value):
                     text = value.text.replace("#", str(at + 1)).format_map(references)
-                    sheet.write_formula(at, n, text, looks[n], value.value)
+                    sheet.write_formula(at, n, text, look, value.value)
             elif value is not None and math.isfinite(value):
-                sheet.write_number(at, n, value, looks[n])
+                sheet.write_number(at, n, value, look)

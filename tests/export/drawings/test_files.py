@@ -89,7 +89,7 @@ def test_viewports_are_at_the_standard_scale_that_the_title_block_states(output,
         assert (page.layout.dxf.paper_width, page.layout.dxf.paper_height) == (841, 594)
         if page.viewport is not None:
             stated = re.search(r"1:(\d+)", page.title["SCALE"])[1]
-            assert stated.rstrip("0") in ("1", "125", "15", "2", "25", "3", "4", "5", "75")
+            assert stated.rstrip("0") in ("1", "125", "15", "2", "25", "3", "4", "5", "6", "75")
             assert 1000 / page.viewport.get_scale() == pytest.approx(int(stated))
 
 

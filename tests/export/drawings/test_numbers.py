@@ -188,6 +188,10 @@ def test_the_sheets_of_a_plan_cover_the_network_without_overlap(output, name):
     ]
     network = layer(output(name), "pipes").query("role == 'network'").union_all()
     assert len(windows) > 1
+    (key, *_) = pages(output(name))
+    for page, window in zip(series(output(name), "RD"), windows, strict=True):
+        codes = [key.on_ground(label.at) for label in key.labels if label.text == page.code]
+        assert shapely.contains_xy(window, codes).any()  # the key plan numbers its frame
     assert shapely.union_all(shapely.buffer(windows, 0.01)).contains(network)
     assert all(a.intersection(b).area < 1 for a, b in itertools.combinations(windows, 2))
 

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from aquagis.arrays import Array, bounds_of, expand
 from aquagis.layout.grade_line import GradeLine, Overshoot
+from aquagis.layout.shot_chain import ShotChain
 from aquagis.terrain.grid import empty_grid
 from aquagis.terrain.ground import Ground
 
@@ -31,6 +32,7 @@ class Router:
         """`obstacles` are areas to keep out of, and `lanes` lines known to be passable."""
         self.ground, self._lanes = ground, lanes
         self._obstacles = shapely.STRtree(obstacles)
+        self._chain = ShotChain(ground.surfaces[0])
 
     def open_ground(self, around: Array, margin: float, *, ends: Array | None = None) -> Any:
         """Return where a pipe may run around some positions. A lot that holds an end is opened."""
@@ -98,6 +100,7 @@ class Router:
         slope = np.nan_to_num(self._steepness(xy, level, cell))
         run = np.hypot(*(xy[there] - xy[here]).T)
         plain = _cost(run, level[here], level[there], slope[there])
+        plain += run * self._chain.toll((xy[here] + xy[there]) / 2)
         best: tuple[Overshoot, Array] | None = None
         for lowering in _LOWERINGS:
             lowered = replace(grade, lowering=lowering)
@@ -177,7 +180,8 @@ class Router:
         level = self.ground.elevation(points)
         steep = np.interp(first[chord] + share * (last - first)[chord], np.arange(len(xy)), slope)
         run = (length / steps)[chord[1:]]
-        piece = _cost(run, level[:-1], level[1:], steep[1:]) + run * grade.toll(points, level)[1:]
+        toll = grade.toll(points, level) + self._chain.toll(points)
+        piece = _cost(run, level[:-1], level[1:], steep[1:]) + run * toll[1:]
         cost = (
             np.bincount(chord[1:], np.where(rank[1:] > 0, np.nan_to_num(piece, nan=1e6), 0)) + _BEND
         )

@@ -1,8 +1,10 @@
 """The pipeline file's system, with its points, layers and pipes looked up."""
 
+import re
+
 import numpy as np
 
-from aquagis.arrays import XY, as_xy
+from aquagis.arrays import XY, Array, as_xy
 from aquagis.errors import InputError, suggestion
 from aquagis.ingest.drawing import Stroke
 from aquagis.layout.brief import Brief, MainBrief, NetworkBrief, Way, Work
@@ -13,6 +15,8 @@ from aquagis.settings.system import GivenPipe, NetworkSettings, Route
 __all__ = ["make_brief"]
 
 Key = str | int
+
+_RANGE = re.compile(r"(\D*)(\d{1,9})-\1(\d{1,9})")
 
 
 def make_brief(site: Site) -> Brief:
@@ -108,11 +112,23 @@ def _way(site: Site, route: Route, role: str, *keys: Key) -> Way:
             place=place,
         )
     if route.points is not None:
-        return Way(
-            np.array([site.position(at, *keys, "points") for at in route.points]).reshape(-1, 3),
-            place=place,
-        )
+        spots = [at for item in route.points for at in _spelt_out(item, site.survey.ids)]
+        xyz = np.array([site.position(at, *keys, "points") for at in spots])
+        return Way(xyz.reshape(-1, 3), place=place)
     return Way(place=place)
+
+
+def _spelt_out(at: str | list[float], ids: Array) -> list[str | list[float]]:
+    """Return the points of a range such as "12-40" or "E57-E1", or else the one position."""
+    if not isinstance(at, str) or not (found := _RANGE.fullmatch(at)) or at in ids:
+        return [at]
+    prefix, first, last = found[1], int(found[2]), int(found[3])
+    numbered = (re.fullmatch(rf"{re.escape(prefix)}(\d{{1,9}})", name) for name in ids)
+    names = {int(match[1]): match[0] for match in numbered if match}
+    if not {first, last} <= names.keys():
+        return [at]
+    between = (n for n in names if min(first, last) <= n <= max(first, last))
+    return [names[n] for n in sorted(between, reverse=first > last)]
 
 
 def _given(site: Site, pipe: GivenPipe, *keys: Key) -> Given:

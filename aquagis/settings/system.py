@@ -78,7 +78,9 @@ class Route(Section):
 
     layer: Name | None = key(None, "Layer on which it is drawn.")
     file: str | None = key(None, "Drawing that holds that layer; the plan by default.")
-    points: list[Position] | None = key(None, "Survey points or positions between its two ends.")
+    points: list[Position] | None = key(
+        None, 'Survey points, ranges such as "12-40", or positions between its two ends.'
+    )
 
 
 RouteOrAuto = Annotated[Route, BeforeValidator(lambda value: {} if value == "auto" else value)]

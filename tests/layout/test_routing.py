@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import aquagis
-from tests.sites import codes, local, write_site, write_town
+from tests.sites import ORIGIN, codes, local, write_site, write_town
 
 LINE = """
 [demand]
@@ -91,3 +91,27 @@ def test_a_steep_main_goes_round_a_spur_that_is_higher_than_its_spring(tmp_path)
     design = aquagis.run(write_site(tmp_path, LINE, ground=ground, **VALLEY))
     assert design.ok
     assert main_line(design).bounds[3] - main_line(design).bounds[1] > 230
+
+
+def write_string(folder, route=""):
+    """Write a main surveyed as one line of shots that winds 35 m to either side."""
+    x = np.arange(0, 1001, 25.0)
+    xy = np.column_stack([x, 35 * np.sin(x / 40)])
+    site = write_site(folder, LINE + route, ground=lambda x, y: 0, bounds=(0, 0, 0, 0))
+    codes = ["SPRING", *["EJE"] * (len(x) - 2), "TANK"]
+    rows = (
+        f"E{n},{north},{east},{1000 - n},{codes[n]}\n"
+        for n, (east, north) in enumerate(xy + ORIGIN)
+    )
+    (folder / "points.csv").write_text("".join(rows))
+    return site, shapely.LineString(xy)
+
+
+def test_a_route_follows_a_single_string_of_shots(tmp_path):
+    site, walked = write_string(tmp_path)
+    assert shapely.hausdorff_distance(main_line(aquagis.run(site)), walked, densify=0.1) < 8
+
+
+def test_a_range_of_points_is_a_route(tmp_path):
+    site, walked = write_string(tmp_path, 'route = { points = ["E1-E39"] }')
+    assert shapely.hausdorff_distance(main_line(aquagis.run(site)), walked) < 1e-3

@@ -20,6 +20,7 @@ __all__ = ["Columns", "Headings", "Record", "read_priced", "read_records", "reco
 Columns = Mapping[str, Sequence[str] | Mapping[str, float]]
 
 _TOTALS = ("total", "totales", "subtotal", "sub total", "suma", "sum", "costo directo")
+_COMMENT = re.compile(r"\s*#(?!\S*[!?]\s*$|N/[AD]\s*$|\d)")  # but not Excel's #DIV/0!, nor a #12
 _ANGLE_PART = re.compile(r"(m|min|minut[eo]s|s|se[cg]|seconds|segundos)?")
 
 
@@ -40,13 +41,14 @@ class Record:
         """Return a cell's number. An empty cell is an error unless there is a default."""
         if not self.text(column) and default is not None:
             return default
-        value = self.style.parse(self.text(column), column, self.place)
+        value = self.style.parse(self.text(column), self.headings.get(column, column), self.place)
         return value * self.factors.get(column, 1)
 
     def positive(self, column: str, default: float | None = None) -> float:
         value = self.number(column, default)
         if value <= 0:
-            raise InputError("not-positive", self.place, what=column, value=value)
+            heading = self.headings.get(column, column)
+            raise InputError("not-positive", self.place, what=heading, value=value)
         return value
 
     def refuse_total(self, column: str) -> None:
@@ -171,7 +173,7 @@ def records_of(
     for row, line in zip(table.rows[top + 1 :], table.lines[top + 1 :], strict=True):
         if any(cell.strip() for cell in row[width:]) and table.delimiter != " ":
             raise InputError("too-many-cells", table.place.at(line))
-        if row != heading and not row[0].lstrip().startswith("#"):
+        if row != heading and not _COMMENT.match(row[0]):
             cells = {name: " ".join(map(str.strip, row[s])).strip() for name, s in spans.items()}
             rows.append((cells, line))
     if not rows:

@@ -29,3 +29,10 @@ def test_flows_are_read_in_the_unit_of_their_heading(tmp_path):
     network = read_model(written(tmp_path, VILLAGE)).network
     table = write(tmp_path / "a.csv", "ID,Tramo,Caudal (m³/s)\n1,p2,0.0019\n")
     assert read_flows(table, network) == {1: pytest.approx(0.0019)}
+
+
+def test_a_row_that_starts_with_an_excel_error_is_no_comment(tmp_path):
+    text = "code,Precio\n# a remark,\n#¡REF!,1\n#N/A,2\n#12,3\nB,x\n"
+    *kept, last = records(tmp_path, text)
+    assert [record.number("price") for record in kept] == [1, 2, 3]
+    assert refusal(last.number, "price").values["what"] == "Precio"

@@ -1,7 +1,5 @@
 """The command line: parse, call, print."""
 
-import gc
-import sys
 from collections.abc import Sequence
 
 from aquagis._version import __version__
@@ -9,20 +7,7 @@ from aquagis.cli.terminal import terminal
 from aquagis.errors import AquagisError, InputError, Place, suggestion
 from aquagis.language import LANGUAGES, system_language
 
-__all__ = ["main", "run_command"]
-
-_COLLECT_AFTER = 200_000  # new objects; imports and table rows make many, and few are garbage
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):  # a Windows console may lack Ø or ≥
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    # pyogrio loads these only to learn whether they exist, which takes longer than a small job.
-    for unused in ("geopandas", "pandas"):
-        sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
-    gc.set_threshold(_COLLECT_AFTER)
-    sys.exit(run_command(sys.argv[1:]))
+__all__ = ["run_command"]
 
 
 def run_command(arguments: Sequence[str]) -> int:

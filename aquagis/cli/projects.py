@@ -102,7 +102,10 @@ def init(folder: Annotated[Path, argument("folder")]) -> None:
     """aquagis init my-village"""
     from aquagis.pipeline.starter import write_starter
 
-    print(write_starter(folder, terminal.words))
+    path, remarks = write_starter(folder, terminal.words)
+    for remark in remarks:
+        terminal.remark(remark)
+    print(path)
 
 
 def data(

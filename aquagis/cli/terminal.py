@@ -30,6 +30,10 @@ class Terminal:
             file=sys.stderr,
         )
 
+    def remark(self, text: str) -> None:
+        if self.verbosity >= 0:
+            print(text, file=sys.stderr)
+
     def findings(self, findings: Iterable[Finding]) -> None:
         """With -q only errors show; with -v, notes show their remedies too."""
         for finding in findings:

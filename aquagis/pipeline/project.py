@@ -11,7 +11,7 @@ from aquagis.costs.prices import PriceList, read_prices
 from aquagis.design.basis import Basis
 from aquagis.errors import InputError, Place, suggestion
 from aquagis.findings import Finding, Findings, warning
-from aquagis.geometry.crs import parse_crs, unit_length
+from aquagis.geometry.crs import keeps_lengths, parse_crs, unit_length
 from aquagis.hydraulics.friction import friction_law
 from aquagis.hydraulics.hand.study import method_names
 from aquagis.settings.design import DemandSettings
@@ -54,6 +54,8 @@ def load_project(path: Path | str) -> Project:
     crs = parse_crs(given.project.crs, file.place("project", "crs"))
     if crs is not None and (crs.is_geographic or unit_length(crs) != 1):
         raise InputError("crs-not-metric", file.place("project", "crs"), name=crs.name)
+    if crs is not None and not keeps_lengths(crs):
+        raise InputError("crs-stretches", file.place("project", "crs"), name=crs.name)
     files = {file.path.name: file.path}
 
     def data(kind: str, name: str, *keys: str) -> Path:

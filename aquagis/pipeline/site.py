@@ -13,7 +13,7 @@ import shapely
 from aquagis.arrays import Array, Bounds, as_xy, bounds_of
 from aquagis.errors import InputError, Place, suggestion
 from aquagis.findings import Finding, Findings, warning
-from aquagis.geometry.crs import keeps_lengths, parse_crs
+from aquagis.geometry.crs import parse_crs
 from aquagis.geometry.noding import close_gaps, linestrings
 from aquagis.ingest.drawing import Drawing, Stroke
 from aquagis.ingest.plan import Lot, Plan, PlanOptions, read_plan, with_houses
@@ -82,8 +82,6 @@ class Site:
 
 def read_site(project: Project) -> Site:
     settings, inputs = project.settings, dict(project.data_files)
-    if project.crs is not None and not keeps_lengths(project.crs):
-        raise InputError("crs-stretches", project.place("project", "crs"), name=project.crs.name)
     sources = []
     for n, entry in enumerate(settings.survey.files):
         inputs[entry.file] = project.file.beside(entry.file)

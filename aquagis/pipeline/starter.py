@@ -50,8 +50,11 @@ def _toml(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def write_starter(folder: Path, words: Words) -> Path:
-    """Write ``<folder>/<folder's name>.toml``, never over an existing file."""
+def write_starter(folder: Path, words: Words) -> tuple[Path, list[str]]:
+    """Write ``<folder>/<folder's name>.toml``, never over an existing file.
+
+    Also return what the user should know of it at once.
+    """
     if not folder.is_dir():
         raise InputError("not-a-folder", Place(folder))
     name = folder.resolve().name or "project"
@@ -65,8 +68,9 @@ def write_starter(folder: Path, words: Words) -> Path:
         raise InputError("no-survey-found", Place(folder), details=details)
     draft = _Draft(words)
     draft.comment(words("init-head"))
-    for text in unused:
-        draft.comment(f"{words('init-unread')} {text}")
+    remarks = [f"{words('init-unread')} {text}" for text in unused]
+    for text in remarks:
+        draft.comment(text)
     draft.put("format", 1)
     _project(draft, name, contents)
     _ground(draft, contents)
@@ -74,7 +78,7 @@ def write_starter(folder: Path, words: Words) -> Path:
     designing = _users(draft, contents, survey)
     _system(draft, name, contents, survey, designing=designing)
     target.write_text("\n".join(draft.lines) + "\n", encoding="utf-8")
-    return target
+    return target, remarks + [words("init-no-design")] * (not designing)
 
 
 def _unused(contents: Contents, folder: Path, words: Words) -> list[str]:

@@ -29,11 +29,6 @@ class Profile:
     def xy(self) -> Array:
         return self.alignment.position(self.stations)
 
-    @property
-    def slope_stations(self) -> Array:
-        """Distance along the slope at each station."""
-        return np.append(0, np.cumsum(np.hypot(np.diff(self.stations), np.diff(self.ground))))
-
     def ground_at(self, stations: Array | float) -> Array:
         return np.asarray(np.interp(stations, self.stations, self.ground))
 

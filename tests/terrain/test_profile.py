@@ -18,7 +18,6 @@ def test_a_tilted_plane_gives_an_exact_profile(xy):
     assert profile.length == pytest.approx(260)
     assert (np.diff(profile.stations) > 0).all()
     assert profile.ground == pytest.approx(tilted(profile.xy), abs=1e-6)
-    assert profile.slope_stations[-1] == pytest.approx(np.hypot(130, 5) + np.hypot(130, 2.6))
 
 
 @given(seed=st.integers(0, 1000))

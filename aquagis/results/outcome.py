@@ -99,6 +99,11 @@ class Outcome:
     def words(self) -> Words:
         return Words(self.language)
 
+    def case_name(self, scenario: str) -> str:
+        """A model is solved with the demands that it has, which need not be its peak's."""
+        own = scenario == "peak" and self.dossier is None
+        return self.words("case-model" if own else f"case-{scenario}")
+
     @cached_property
     def layers(self) -> dict[str, Layer]:
         """Every layer, from the bottom of a map to its top."""

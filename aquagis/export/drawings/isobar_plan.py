@@ -26,7 +26,7 @@ def isobar_plans(studio: Studio, isobars: Isobars, scenario: str) -> list[Sheet]
     """Model space holds the peak case alone, since two sets of isobars could not be told apart."""
     words, sheets = studio.words, []
     series, in_model = ("IS", (_LINES,)) if scenario == "peak" else ("IE", ())
-    title = words("map-isobars", case=words(f"case-{scenario}"))
+    title = words("map-isobars", case=studio.outcome.case_name(scenario))
     served, area = served_pressures(studio.outcome, scenario), isobars.layers["zones"].shapes
     legible = 2500 if studio.outcome.layers.get("lots") else math.inf  # only lots need more sheets
     for view in plan_views(studio, series, title, area, legible=legible, most_sheets=6):

@@ -47,7 +47,10 @@ def network_plans(studio: Studio) -> list[Sheet]:
     for view in plan_views(studio, "RD", title, shapes, legible=legible, most_sheets=most):
         background = ["TOP-CURVA-MAESTRA", "CAT-LOTE", *(["AP-ZONA"] if zoned else [])]
         view.open([*background, *PIPES, "AP-REVISAR", *_LETTERING])
-        view.sheet.notes += [words("note-nodes"), words("note-pipes")]
+        view.sheet.notes += [
+            words("note-nodes", case=outcome.case_name("peak").lower()),
+            words("note-pipes"),
+        ]
         if not sheets:
             view.sheet.tables.append(_quantities(studio))
         _letter(view)

@@ -71,7 +71,7 @@ def _add_layer(
         if scenario:
             layer = layer.where(layer["scenario"] == scenario)
             source += f"|subset=\"scenario\" = '{scenario}'"
-            title += f": {words(f'case-{scenario}').lower()}"
+            title += f": {outcome.case_name(scenario).lower()}"
         element = SubElement(listing, "maplayer", type="vector", geometry=_GEOMETRY[layer.kind])
         add_symbols(element, name, layer, words)
         add_labels(element, name)

@@ -21,7 +21,7 @@ _HATCH, _VEIL = "/////", "#ffffffa0"
 
 def isobar_map(outcome: Outcome, isobars: Isobars, scenario: str) -> Figure:
     words, zones, lines = outcome.words, isobars.layers["zones"], isobars.layers["isobars"]
-    frame = MapFrame(outcome, words("map-isobars", case=words(f"case-{scenario}")), zones.shapes)
+    frame = MapFrame(outcome, words("map-isobars", case=outcome.case_name(scenario)), zones.shapes)
     lines = lines.where(lines["scenario"] == scenario)
     served = served_pressures(outcome, scenario)
     _bands(frame, isobars, scenario)

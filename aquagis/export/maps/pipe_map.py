@@ -41,7 +41,7 @@ def _extent(shapes: Array) -> float:
 
 
 def _map(outcome: Outcome, title: str, pipes: Layer, framed: Array) -> Figure:
-    frame = MapFrame(outcome, outcome.words(title), framed)
+    frame = MapFrame(outcome, outcome.words(title, case=outcome.case_name("peak")), framed)
     sizes = list(dict.fromkeys(pipes["size"][np.argsort(pipes["bore_mm"], kind="stable")]))
     groups = np.array_split(np.array(sizes, dtype=object), min(len(sizes), _MOST_WIDTHS))
     widths = np.linspace(1.6, min(0.6 + 1.2 * len(groups), 6), len(groups))

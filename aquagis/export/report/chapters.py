@@ -36,7 +36,10 @@ def compose_report(outcome: Outcome, maps: Mapping[str, bytes]) -> list[Block]:
         body[0] = replace(body[0], new_page=True)
     if maps:
         body.append(Heading(words("maps")))
-        body += [Picture(svg, words(f"picture-{name}"), "map") for name, svg in maps.items()]
+        captions = {name: words(f"picture-{name}") for name in maps}
+        if not dossier:
+            captions["isobars"] = words("map-isobars", case=outcome.case_name("peak"))
+        body += [Picture(svg, captions[name], "map") for name, svg in maps.items()]
     return summary_chapter(outcome) + body
 
 

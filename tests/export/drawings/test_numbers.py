@@ -200,3 +200,8 @@ def test_a_sketched_model_is_given_no_scale(output):
     for page in pages(output("model")):
         assert page.title["SCALE"] == "Not to scale"
         assert any(text.startswith("Schematic") for text in page.texts)
+
+
+def test_a_model_is_not_said_to_be_at_its_peak_hour(output):
+    texts = [text for page in pages(output("model")) for text in page.texts]
+    assert "Isobars: The model's demands" in texts and "peak" not in " ".join(texts).lower()

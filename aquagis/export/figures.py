@@ -1,6 +1,5 @@
 """Matplotlib's figures as SVG whose text stays text, for the maps and the report's charts."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -8,6 +7,8 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
+
+from aquagis.export.harmless import ignore_harmless_warnings
 
 __all__ = ["svg_of", "svg_style"]
 
@@ -23,13 +24,12 @@ _STYLE: dict[Any, Any] = {
 @contextmanager
 def svg_style() -> Iterator[None]:
     """Draw on matplotlib's defaults, so that a user's own settings change nothing."""
+    ignore_harmless_warnings()
     with matplotlib.style.context(["default", _STYLE]):
         yield
 
 
 def svg_of(figure: Figure) -> bytes:
     buffer = BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing from font")
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return buffer.getvalue()

@@ -1,14 +1,12 @@
 """GeoPackage, shapefiles, rasters, the QGIS project and the KMZ."""
 
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-
-from rasterio.errors import NotGeoreferencedWarning
 
 from aquagis.export.gis.files import write_geopackage, write_raster, write_shapefiles
 from aquagis.export.gis.kmz import write_kmz
 from aquagis.export.gis.qgis import write_project
+from aquagis.export.harmless import ignore_harmless_warnings
 from aquagis.results.outcome import Outcome
 
 __all__ = ["write_gis"]
@@ -17,10 +15,8 @@ __all__ = ["write_gis"]
 def write_gis(outcome: Outcome, folder: Path) -> None:
     (folder / "shp").mkdir(parents=True)
     layers, crs = outcome.layers, outcome.crs
-    # GDAL writes without holding the interpreter.
-    with warnings.catch_warnings(), ThreadPoolExecutor(2) as pool:
-        warnings.filterwarnings("ignore", "'crs' was not provided")  # a local grid has none
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+    ignore_harmless_warnings()
+    with ThreadPoolExecutor(2) as pool:  # GDAL writes without holding the interpreter
         jobs = [
             pool.submit(write_geopackage, layers, crs, folder / "design.gpkg"),
             pool.submit(write_shapefiles, layers, crs, folder / "shp"),

@@ -24,6 +24,7 @@ class Basis:
     pumping: Pumping = field(default_factory=Pumping)
     zone_inlets: int = 2
     place: Place = NOWHERE  # of the pipe settings
+    discount_percent: float = 8.0
 
     @cached_property
     def _by_material(self) -> tuple[list[Product], list[Product]]:

@@ -18,6 +18,7 @@ __all__ = ["Model", "deflections", "oriented"]
 
 # Loss coefficients as handbooks commonly give them: a right-angle bend, a tee, an outlet.
 _BEND_K, _BRANCH_K, _OUTLET_K = 0.9, 0.6, 1.0
+_RISER_GRADIENT = 0.04
 
 
 def deflections(xy: Array) -> Array:
@@ -200,6 +201,15 @@ class Model:
     @cached_property
     def zone(self) -> Array:
         return pressure_zones(self.network)
+
+    @cached_property
+    def riser_allowance(self) -> Array:
+        """The head kept in hand at each node for the pipe down its tank's tower."""
+        kept = np.zeros(len(self.system.nodes))
+        for n, node in enumerate(self.system.nodes):
+            if node.use == "elevated" and node.level is not None:
+                kept[self.zone == self.zone[n]] = _RISER_GRADIENT * (node.level - node.ground)
+        return kept
 
     def static_pressure(self, pipe: Pipe) -> Array:
         """Return the pressure at rest along a pipe's profile."""

@@ -30,7 +30,9 @@ def pipe_needs(model: Model, pipe: Pipe, pressure: float) -> tuple[Array, Array]
 
     def served(ground: float) -> float:
         # What gravity cannot give is not asked for, or it would hide the needs of its neighbours.
-        return ground + pressure if ground + pressure < level else level - _UNREACHED
+        if (head := ground + pressure) >= level:
+            return level - _UNREACHED
+        return head + min(model.riser_allowance[pipe.start], (level - head) / 2)
 
     heads = np.append(
         line_need(pipe.levels, level, model.basis.cover(pipe)),

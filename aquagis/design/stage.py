@@ -17,6 +17,7 @@ from aquagis.design.numbering import numbered
 from aquagis.design.pipe_choice import choose_pipes
 from aquagis.design.pumps import Pump, design_pumps
 from aquagis.design.reaches import cut_for_sizing, rejoined, with_last_taps
+from aquagis.design.risers import riser_findings
 from aquagis.design.vertical import invert_levels
 from aquagis.design.zones import form_zones
 from aquagis.errors import InputError, Place
@@ -90,6 +91,7 @@ def design_system(
         *system.findings,
         *pressure_findings(peak, basis.rules.min_pressure_m, Phrase("case-peak")),
         *broken,
+        *riser_findings(peak),
     ]
     fires = fire_cases(final)
     findings += fire_findings(fires)

@@ -15,16 +15,17 @@ from aquagis.results.layer import Layer, layer_of
 from aquagis.standards.catalog import Product
 from aquagis.units import LITRE, MILLIMETRE
 
-__all__ = ["design_layers", "model_layers", "zone_names"]
+__all__ = ["design_layers", "model_layers"]
 
 Fields = dict[str, tuple[type, Any]]
 
 
-def zone_names(network: Network) -> Array:
-    """Name the pressure zones Z1, Z2... in the order of their first node."""
+def _zone_names(network: Network, demand: Array) -> Array:
+    """Name the pressure zones Z1, Z2... from the source down, those with consumers first."""
     zone = pressure_zones(network)
     _, first, index = np.unique(zone, return_index=True, return_inverse=True)
-    return np.array([f"Z{n + 1}" for n in np.argsort(np.argsort(first))], dtype=object)[index]
+    order = np.lexsort((first, np.bincount(index, demand > 0) == 0))
+    return np.array([f"Z{n + 1}" for n in np.argsort(order)], dtype=object)[index]
 
 
 def _node_fields(
@@ -34,7 +35,7 @@ def _node_fields(
         "id": (str, network.node_ids),
         "name": (str, names),
         "kind": (str, kinds),
-        "zone": (str, zone_names(network)),
+        "zone": (str, _zone_names(network, demand)),
         "ground_m": (float, network.elevation),
         "demand_lps": (float, demand / LITRE),
         "head_m": (float, solution.head),
@@ -65,6 +66,7 @@ def _pipe_fields(
     length: Array,
     products: Sequence[Product | None],
     status: Any,
+    nodes: Fields,
 ) -> Fields:
     links = np.flatnonzero(network.is_pipe)
     naming, results = _link_fields(network, solution, links)
@@ -84,7 +86,7 @@ def _pipe_fields(
         **results,
         "cost": (float, length * np.array([p.price if p else np.nan for p in products])),
         "status": (str, status),
-        "zone": (str, zone_names(network)[network.end[links]]),
+        "zone": (str, nodes["zone"][1][network.end[links]]),
     }
 
 
@@ -118,7 +120,13 @@ def design_layers(hydraulics: Hydraulics) -> dict[str, Layer]:
     status = ["closed" if pipe.closed else "existing" if pipe.existing else "new" for pipe in pipes]
     lengths, products = np.array([pipe.length for pipe in pipes]), [pipe.product for pipe in pipes]
     pipe_fields = _pipe_fields(
-        network, case.solution, [pipe.role for pipe in pipes], lengths, products, status
+        network,
+        case.solution,
+        [pipe.role for pipe in pipes],
+        lengths,
+        products,
+        status,
+        node_fields,
     ) | {
         "line": (str, [pipe.line for pipe in pipes]),
         "street": (str, [pipe.street for pipe in pipes]),
@@ -200,7 +208,13 @@ def model_layers(
             "LineString",
             lines,
             _pipe_fields(
-                network, solution, ["network"] * len(links), network.length[links], laid, status
+                network,
+                solution,
+                ["network"] * len(links),
+                network.length[links],
+                laid,
+                status,
+                node_fields,
             ),
         ),
         "nodes": layer_of("Point", spots, node_fields),

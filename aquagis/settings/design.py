@@ -139,7 +139,6 @@ class Pumping(Section):
     efficiency: float = key(0.7, "Efficiency of the pump.", gt=0.05, le=1)
     motor_efficiency: float = key(0.85, "Efficiency of the motor.", gt=0.05, le=1)
     energy_per_kwh: float = key(0.8, "Price of energy, in the catalogue's currency.", gt=0)
-    discount_percent: float = key(8.0, "Rate at which future energy is discounted.", ge=0, le=50)
     suction_lift_m: float = key(0.0, "Pump above the water that it draws.", ge=-50, le=20)
     suction_loss_m: float = key(0.5, "Loss in the suction pipe.", ge=0, le=10)
     npsh_required_m: float = key(3.0, "From the maker's curve.", ge=0, le=20)

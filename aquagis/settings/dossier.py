@@ -92,7 +92,9 @@ class Costs(Section):
     tariff: float | None = key(
         None, "Monthly charge per dwelling, in place of the computed one.", ge=0
     )
-    discount_percent: float = key(8.0, "Rate for the net present value.", ge=0, le=100)
+    discount_percent: float = key(
+        8.0, "Rate for the net present value, and for a pump's energy.", ge=0, le=100
+    )
 
 
 class Environment(Section):

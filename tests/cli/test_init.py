@@ -212,4 +212,4 @@ def test_a_dem_takes_its_works_from_named_points_and_leaves_its_hillshade(init, 
 
 def test_a_project_cannot_be_in_the_mercator_of_web_maps(folder):
     text = '[project]\nname = "a"\ncrs = "EPSG:3857"\n[survey]\nfiles = ["p.csv"]\n'
-    assert refusal(read_site, load_project(write(folder / "a.toml", text))).code == "crs-stretches"
+    assert refusal(load_project, write(folder / "a.toml", text)).code == "crs-stretches"

@@ -137,3 +137,15 @@ def test_hydrants_are_placed_where_the_standard_asks(tmp_path):
     assert design.lots.distance(hydrants.union_all()).max() < 100
     assert "hydrant" not in set(aquagis.run(write_town(tmp_path)).fittings["kind"])
     assert not codes(design, "error")
+
+
+def test_head_is_kept_in_hand_for_the_pipe_down_a_tower(pueblo):
+    (riser,) = [finding for finding in pueblo.findings if finding.code == "tower-riser"]
+    feeder = pueblo.pipes.query("line == 'Zona baja' and role == 'feeder'").iloc[0]
+    assert riser.values["loss"] == pytest.approx(14 * feeder["loss_m"] / feeder["length_m"])
+    assert riser.values["spare"] >= 0.04 * 14
+
+
+def test_zones_with_consumers_are_numbered_first(aldea):
+    served = aldea.pipes.set_index("id").loc[aldea.services["pipe"], "zone"]
+    assert set(served) == {f"Z{n + 1}" for n in range(aldea.summary["pressure_zones"])}

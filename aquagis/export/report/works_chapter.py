@@ -7,8 +7,8 @@ from aquagis.export.report.blocks import Block, Formula, Heading, Paragraph, Tab
 from aquagis.export.report.worksheets import titled, worksheet_table
 from aquagis.language import Words
 from aquagis.results.outcome import Dossier
-from aquagis.settings.design import Pumping
 from aquagis.settings.dossier import Works
+from aquagis.settings.file import Settings
 from aquagis.units import GRAVITY, LITRE
 from aquagis.works.hydraulic_sheets import pump_sheet
 from aquagis.works.storage import mass_curve
@@ -23,7 +23,7 @@ def works_chapter(dossier: Dossier, words: Words) -> list[Block]:
     pumps, sheets = dossier.hydraulics.pumps, dossier.works.sheets
     blocks: list[Block] = []
     for pump in pumps:
-        blocks += _pump_tables(pump, dossier.settings.pumping, words)
+        blocks += _pump_tables(pump, dossier.settings, words)
     crossings = [sheet for sheet in sheets if sheet.kind == "crossing"]
     crossings.sort(key=lambda sheet: (not sheet.failures, -sheet["S"]))
     unprinted = [sheet.name for sheet in crossings[_PRINTED_OF_A_KIND:]]
@@ -61,16 +61,16 @@ def _mass_curve_table(tank: Worksheet, settings: Works, words: Words) -> Table:
     )
 
 
-def _pump_tables(pump: Pump, settings: Pumping, words: Words) -> list[Table]:
+def _pump_tables(pump: Pump, settings: Settings, words: Words) -> list[Table]:
     sheet = pump_sheet(
         flow_lps=pump.flow / LITRE,
         hours=pump.hours,
         lift=pump.lift,
         other_head=pump.head - pump.lift,
-        efficiency=settings.efficiency,
+        efficiency=settings.pumping.efficiency,
         wave_speed=pump.wave_speed,
         velocity=pump.surge * GRAVITY / pump.wave_speed,
-        npsh=None if pump.npsh is None else (pump.npsh, settings.npsh_required_m),
+        npsh=None if pump.npsh is None else (pump.npsh, settings.pumping.npsh_required_m),
     )
     sheet.name = pump.line
     economic = table_of(
@@ -80,7 +80,7 @@ def _pump_tables(pump: Pump, settings: Pumping, words: Words) -> list[Table]:
         title=titled(words("table-economic"), pump.line),
         strong={pump.candidates.index(pump.chosen)},
         money=(3, 4, 5),
-        note=words("text-economic", kwh=pump.yearly_kwh, rate=settings.discount_percent),
+        note=words("text-economic", kwh=pump.yearly_kwh, rate=settings.costs.discount_percent),
     )
     for size in pump.candidates:
         costs = size.pipe_cost, size.energy_cost

@@ -9,6 +9,7 @@ import shapely
 from aquagis.arrays import Array
 from aquagis.design.model import Model
 from aquagis.design.needs import pipe_needs, upper_hull
+from aquagis.design.zone_levels import ALLOWANCE
 from aquagis.layout.system import Draft, Pipe, System
 from aquagis.terrain.profile import Profile
 
@@ -75,7 +76,7 @@ def cut_for_sizing(model: Model) -> System:
 
 
 def with_last_taps(model: Model) -> System:
-    """Put a node at a branch's last tap where its far end is no fit place to draw the demand."""
+    """Put a node at a pipe's last tap where its end is no fit place to draw the demand."""
     draft, rules = Draft(model.system), model.basis.rules
     for n, pipe in enumerate(model.system.pipes):
         if pipe.services and not model.looped[n]:
@@ -88,7 +89,23 @@ def with_last_taps(model: Model) -> System:
             last = max(0.25, *(service.station for service in pipe.services))
             if at_chamber or ((too_low or too_high) and pipe.profile.length - last > _STUB):
                 draft.split(n, [last])
+        elif pipe.services:
+            draft.split(n, _taps_near_unfit_ends(model, pipe))
     return draft.done()
+
+
+def _taps_near_unfit_ends(model: Model, pipe: Pipe) -> list[float]:
+    """In a loop both ends draw, and one may lie where no tap could have the right pressure."""
+    rules, taps = model.basis.rules, [service.station for service in pipe.services]
+    ends = (pipe.start, 0, min(taps)), (pipe.end, -1, max(taps))
+    cuts = set()
+    for node, row, tap in ends:
+        ground = pipe.levels[row]
+        too_high = model.lowest_static[node] - ground < rules.min_pressure_m + ALLOWANCE / 2
+        too_low = model.static[node] - ground > rules.max_static_pressure_m
+        if (too_high or too_low) and abs(tap - pipe.profile.stations[row]) > _STUB:
+            cuts.add(tap)
+    return sorted(cuts)
 
 
 def rejoined(system: System) -> System:

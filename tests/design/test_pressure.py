@@ -111,3 +111,5 @@ def test_lluta_keeps_its_nine_loops_under_fifty_metres():
     assert len(design.services) == 181
     assert design.services["static_m"].max() <= 50
     assert design.services["press_m"].min() >= 5
+    drawing = design.nodes.query("demand_lps > 0")
+    assert 5 <= drawing["press_m"].min() < drawing["static_m"].max() <= 50

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from aquagis.arrays import XY
-from aquagis.design.checks import Case, pressure_findings
+from aquagis.design.checks import Case, Verdict, pressure_findings
 from aquagis.design.model import Model
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, error, note
@@ -17,7 +17,15 @@ from aquagis.hydraulics.solver import Solver, solve
 from aquagis.language import Phrase
 from aquagis.layout.system import Draft, System
 
-__all__ = ["Fire", "Shift", "fire_cases", "fire_findings", "place_hydrants", "shift_case"]
+__all__ = [
+    "Fire",
+    "Shift",
+    "fire_cases",
+    "fire_findings",
+    "fire_verdicts",
+    "place_hydrants",
+    "shift_case",
+]
 
 _FIRE_SPACING = 300.0  # where a fire flow is asked for and the standard sets no spacing
 _METRES_PER_VELOCITY = 10.0  # ranks a fire that is too fast among those short of head
@@ -101,6 +109,19 @@ def fire_findings(fires: list[Fire]) -> list[Finding]:
     label = Phrase("case-fire", {"name": node.id})
     detail = pressure_findings(worst.case, basis.rules.min_fire_pressure_m, label)
     return [error("fire-unmet", at=node.xy, count=failing, **values), *detail]
+
+
+def fire_verdicts(fires: list[Fire]) -> list[Verdict]:
+    if not fires:
+        return []
+    nodes, rules = fires[0].case.model.system.nodes, fires[0].case.model.basis.rules
+    low, dry = min((_least_pressure(fire.case, fire.node), fire.node) for fire in fires)
+    fast, hydrant = max((float(fire.case.velocity.max()), fire.node) for fire in fires)
+    least, most = rules.min_fire_pressure_m, rules.max_velocity_ms
+    return [
+        Verdict("fire-pressure", least, low, nodes[dry].id, low >= least - _SLACK),
+        Verdict("fire-velocity", most, fast, nodes[hydrant].id, fast <= most + _SLACK),
+    ]
 
 
 def shift_case(model: Model, shift: Shift) -> tuple[Case, list[Finding]]:

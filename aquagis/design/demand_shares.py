@@ -106,12 +106,11 @@ def _check_supply(
             values = {"have": have / LITRE, "need": need / LITRE, "short": (need - have) / LITRE}
             draft.findings.append(error(code, at=node.xy, name=node.name, **values))
 
+    drawn = taken if node.use == "well" else needed  # a well must keep up with its pump
     if node.kind == "source" and node.name in yields:
-        short("source-short", yields[node.name], taken if node.use == "well" else needed)
+        short("source-short", yields[node.name], drawn)
     elif node.kind == "source":
-        draft.findings.append(
-            warning("yield-unknown", at=node.xy, name=node.name, need=needed / LITRE)
-        )
+        draft.findings.append(warning("yield-unknown", node.xy, name=node.name, need=drawn / LITRE))
     elif mains:
         inflow = sum(draft.nodes[draft.pipes[n].end].draw for n in mains)
         short("inflow-short", inflow, max(needed, taken * (node.kind == "chamber")))

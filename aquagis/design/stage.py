@@ -8,7 +8,14 @@ import numpy as np
 
 from aquagis.arrays import XY, Array
 from aquagis.design.basis import Basis
-from aquagis.design.cases import Shift, fire_cases, fire_findings, place_hydrants, shift_case
+from aquagis.design.cases import (
+    Shift,
+    fire_cases,
+    fire_findings,
+    fire_verdicts,
+    place_hydrants,
+    shift_case,
+)
 from aquagis.design.chambers import place_chambers
 from aquagis.design.checks import Case, Verdict, check_rules, pressure_findings
 from aquagis.design.fittings import Fitting, list_fittings
@@ -108,7 +115,7 @@ def design_system(
         sizing,
         list_fittings(final),
         inverts,
-        tuple(verdicts),
+        (*verdicts, *fire_verdicts(fires)),
         tuple(findings),
     )
 

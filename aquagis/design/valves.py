@@ -55,7 +55,20 @@ def air_and_drain_spots(model: Model) -> list[Spot]:
     }
     lows = _prominent(-np.array(level), edges, open_ends | dead_ends, rules.valve_prominence_m)
     spots += [Spot("wash-out", *where[vertex]) for vertex in sorted({*lows, *dead_ends})]
-    return spots + _spacing_valves(model, spots)
+    return spots + _spacing_valves(model, spots) + _last_drains(model, spots)
+
+
+def _last_drains(model: Model, placed: list[Spot]) -> list[Spot]:
+    """Give a wash-out to the lowest point of each zone of a network that has none: a flat one."""
+    pipes = model.system.pipes
+    drained = {model.zone[pipes[spot.pipe].end] for spot in placed if spot.kind == "wash-out"}
+    lowest: dict[int, Spot] = {}
+    for n in sorted(range(len(pipes)), key=lambda n: pipes[n].levels.min()):
+        pipe = pipes[n]
+        if pipe.services and not pipe.existing and model.zone[pipe.end] not in drained:
+            station = float(pipe.profile.stations[pipe.levels.argmin()])
+            lowest.setdefault(model.zone[pipe.end], Spot("wash-out", n, station))
+    return list(lowest.values())
 
 
 def _prominent(

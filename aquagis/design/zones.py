@@ -19,6 +19,7 @@ _MOST_RELIEF = 10.0  # along one pipe, so that a zone can end part of the way do
 _ZONE_COST, _EXCESS_COST = 3.0, 50.0  # in cut pipes
 _THRESHOLDS = 200
 _VALVE_PIECE = 1.0
+_LEAST_DROP = 3.0
 
 
 def form_zones(model: Model) -> System:
@@ -54,6 +55,7 @@ class _Zoning:
         members = set(nodes.tolist())
         self.root = next(node for node in model.forest.order if node in members)
         self.level = float(model.static[self.root])
+        self.drawdown = self.level - float(model.lowest_static[self.root])
         spans = Spans.of(model, self.core.tolist())
         self.lowest, self.highest = np.minimum(spans.lowest, self.level), spans.highest
         self.highest[self.root] = np.inf
@@ -87,6 +89,10 @@ class _Zoning:
                 piece[inside] = piece[outer[0]]
                 own, inlets = upstream, feeds
             else:
+                # A valve regulates only with some head across it, even when the tank is low.
+                drawdown = self.drawdown * (upstream == self.level)
+                working = max(upstream - drawdown - _LEAST_DROP, self.lowest[inside].max())
+                wanted = min(wanted, working)
                 inlets = feeds & (np.cumsum(feeds) <= self.model.basis.zone_inlets)
                 if (outer[feeds] == outer[0]).all() and self._at_node(
                     outer[0], cuts[feeds], wanted, inside, upstream

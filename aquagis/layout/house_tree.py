@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from aquagis.arrays import Array
+from aquagis.arrays import Array, chainage
 from aquagis.layout.graph import Graph
 from aquagis.terrain.ground import Ground
 from aquagis.terrain.triangulate import triangulate
@@ -16,6 +16,7 @@ from aquagis.terrain.triangulate import triangulate
 __all__ = ["house_tree"]
 
 _STAND_OFF = 5.0  # the pipe passes beside a house, not under it
+_UNDER = 3.0
 _SERVICE = 15.0  # a last house this near needs a service, not a pipe
 _SAMPLES = np.linspace(0, 1, 13)
 
@@ -74,8 +75,26 @@ def house_tree(
     _, lines = graph.geometry()
     simple = shapely.simplify(lines, _STAND_OFF - 2)
     lines = np.where(shapely.covers(area, simple), simple, lines)
+    rounded = np.array([_round_houses(line, houses) for line in lines], dtype=object)
+    lines = np.where(shapely.covers(area, rounded), rounded, lines)
     stubs = [np.array([point, np.add(point, [1.5, 0])]) for point in alone]
     return [shapely.get_coordinates(line) for line in lines] + stubs
+
+
+def _round_houses(line: Any, houses: Array) -> Any:
+    """Bend a line away from each house that it would run under."""
+    for house in houses[shapely.dwithin(line, shapely.points(houses), _UNDER)]:
+        xy, station = shapely.get_coordinates(line), line.project(shapely.Point(house))
+        stations = chainage(xy)
+        after = int(np.searchsorted(stations, station).clip(1, len(xy) - 1))
+        along = (xy[after] - xy[after - 1]) / max(stations[after] - stations[after - 1], 1e-9)
+        normal = along[::-1] * [1, -1]
+        side = 1 if (xy[after] - house) @ normal >= 0 else -1
+        if _UNDER < station < line.length - _UNDER:
+            kept = np.abs(stations - station) > _UNDER
+            bend = house + side * _STAND_OFF * normal
+            line = shapely.LineString([*xy[:after][kept[:after]], bend, *xy[after:][kept[after:]]])
+    return line
 
 
 def _neighbours(xy: Array) -> Array:

@@ -32,7 +32,7 @@ class Router:
         """`obstacles` are areas to keep out of, and `lanes` lines known to be passable."""
         self.ground, self._lanes = ground, lanes
         self._obstacles = shapely.STRtree(obstacles)
-        self._chain = ShotChain(ground.surfaces[0])
+        self.chain = ShotChain(ground.surfaces[0])
 
     def open_ground(self, around: Array, margin: float, *, ends: Array | None = None) -> Any:
         """Return where a pipe may run around some positions. A lot that holds an end is opened."""
@@ -100,7 +100,7 @@ class Router:
         slope = np.nan_to_num(self._steepness(xy, level, cell))
         run = np.hypot(*(xy[there] - xy[here]).T)
         plain = _cost(run, level[here], level[there], slope[there])
-        plain += run * self._chain.toll((xy[here] + xy[there]) / 2)
+        plain += run * self.chain.toll((xy[here] + xy[there]) / 2)
         best: tuple[Overshoot, Array] | None = None
         for lowering in _LOWERINGS:
             lowered = replace(grade, lowering=lowering)
@@ -180,7 +180,7 @@ class Router:
         level = self.ground.elevation(points)
         steep = np.interp(first[chord] + share * (last - first)[chord], np.arange(len(xy)), slope)
         run = (length / steps)[chord[1:]]
-        toll = grade.toll(points, level) + self._chain.toll(points)
+        toll = grade.toll(points, level) + self.chain.toll(points)
         piece = _cost(run, level[:-1], level[1:], steep[1:]) + run * toll[1:]
         cost = (
             np.bincount(chord[1:], np.where(rank[1:] > 0, np.nan_to_num(piece, nan=1e6), 0)) + _BEND

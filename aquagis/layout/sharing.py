@@ -16,6 +16,7 @@ from aquagis.terrain.ground import Ground
 __all__ = ["share_out"]
 
 _ALLOWANCE = 5.0  # head kept for friction when judging what a tank can serve
+_SAME_STREET = 6.0
 _PER_METRE_OF_HEAD = 30.0  # a higher tank must be this much nearer to be preferred
 
 
@@ -57,8 +58,12 @@ def share_out(
                 for n in drawn
             ]
         )
-        claimed = (owner < 0) & (away.min(axis=0) <= (min(25.0, longest) if free else longest))
-        owner[claimed] = np.array(drawn)[away.argmin(axis=0)][claimed]
+        within = away <= (min(25.0, longest) if free else longest)
+        # A feeder may pass lots that lie too high for its tank, on its way to its own.
+        spare = np.array([tanks[n].level for n in drawn])[:, None] - ground.elevation(centres)
+        cost = np.where(within, away + longest * (spare < pressure + _ALLOWANCE), np.inf)
+        claimed = (owner < 0) & within.any(axis=0)
+        owner[claimed] = np.array(drawn)[cost.argmin(axis=0)][claimed]
 
     def by_level(xy: Array, top: Array) -> Array:
         if not free:
@@ -91,6 +96,8 @@ def share_out(
     street_owner = np.where(
         street_owner < 0, by_level(middles, np.array(list(top.values()))), street_owner
     )
+    for n in drawn:
+        street_owner[_beside(streets, graphs[n])] = n
     of_edge = dict(zip(keys, street_owner.tolist(), strict=True))
     needed: list[set[int]] = [
         {key for key in keys if of_edge[key] == n} for n in range(len(networks))
@@ -109,6 +116,15 @@ def share_out(
         )
         for n, network in enumerate(networks)
     ]
+
+
+def _beside(streets: Graph, drawn: Graph) -> Array:
+    """Mark the streets along most of which a pipe is drawn."""
+    band = shapely.multilinestrings(drawn.geometry()[1]).buffer(_SAME_STREET)
+    lines = streets.geometry()[1]
+    return np.asarray(
+        shapely.length(shapely.intersection(lines, band)) > 0.8 * shapely.length(lines)
+    )
 
 
 def _by_area(networks: Sequence[NetworkBrief], xy: Array) -> Array:

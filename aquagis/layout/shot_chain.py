@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from aquagis.arrays import Array
+from aquagis.terrain.alignment import Alignment
 from aquagis.terrain.tin import Tin
 
 __all__ = ["ShotChain"]
@@ -12,7 +13,7 @@ _NEIGHBOURS = 6
 # The sixth nearest shot is 3 times as far as the second on a line, and under 2 over an area.
 _STRUNG_OUT = 2.3
 _ON_IT, _OFF_IT = 2.0, 8.0  # metres from the string
-_TOLL = 3.0
+_TOLL = 25.0  # enough that no ground which was only interpolated tempts a route
 
 
 class ShotChain:
@@ -37,6 +38,11 @@ class ShotChain:
             np.abs(spot - along * legs).min(axis=1), [_ON_IT, _OFF_IT], [0, _TOLL]
         )
         return toll
+
+    def strayed(self, line: Alignment) -> float:
+        """Return the metres of a line that lie well off the string."""
+        stations = np.arange(0, line.length, _OFF_IT)
+        return float(_OFF_IT * (self.toll(line.position(stations)) >= _TOLL).sum())
 
 
 def _strung_out(shots: KDTree, level: Array, around: Array) -> Array:

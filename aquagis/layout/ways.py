@@ -18,6 +18,7 @@ __all__ = ["Tracer"]
 
 _JOINED = 3.0  # a drawn line this near its structure is simply extended to it
 _ASTRAY = 100.0
+_UNSEEN = 50.0  # metres of route off a string of shots that are worth a warning
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Tracer:
             xy = self._along_drawn(name, way, start, goals)
         elif (routed := self.router.route(start, goals, head=head, arrival=arrival)) is not None:
             xy = routed
+            if (length := self.router.chain.strayed(Alignment.through(xy))) > _UNSEEN:
+                self.findings.append(warning("route-off-shots", start, name=name, length=length))
         else:
             raise InputError("no-route", way.place, name=name)
         if Alignment.through(xy).length < 0.5:  # a well beside its tank still needs some pipe

@@ -150,7 +150,7 @@ def _network(site: Site, network: NetworkSettings, n: int) -> NetworkBrief:
         spec = _given(site, pipe, *keys, "pipes", k)
         given += [
             (stroke.xyz[:, :2], spec)
-            for stroke in site.strokes(file, [pipe.layer], *keys, "pipes", k, "layer")
+            for stroke in site.strokes(pipe.file or file, [pipe.layer], *keys, "pipes", k, "layer")
         ]
     return NetworkBrief(
         network.name,

@@ -113,6 +113,7 @@ class LayerPipe(GivenPipe):
     """Pipes drawn on a layer, which replace the automatic ones beside them."""
 
     layer: Name = key(..., "Layer on which they are drawn.")
+    file: Name | None = key(None, "Drawing that holds that layer; the network's by default.")
 
 
 class Main(Section):

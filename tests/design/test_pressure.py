@@ -86,6 +86,14 @@ def test_zones_on_a_slope_keep_loops_and_cannot_be_bypassed(tmp_path):
         assert part[number[device.from_node]] != part[number[device.to_node]]
 
 
+def test_a_reducer_has_head_to_work_with_where_the_limit_is_barely_passed(tmp_path):
+    # With its tank full, the lowest street rests at 50.4 m.
+    design = aquagis.run(write_town(tmp_path, FIFTY, columns=4, slope=28.9 / 380))
+    assert design.ok
+    assert design.services["static_m"].max() <= 50
+    assert len(design.devices) and design.devices["loss_m"].min() > 1
+
+
 def test_a_settled_slope_takes_valves_before_service_reducers(tmp_path):
     town = {"columns": 6, "rows": 1, "slope": 0.2}
     valves = aquagis.run(write_town(tmp_path, 'layout = "branched"', **town))

@@ -3,8 +3,9 @@
 import pytest
 
 import aquagis
+from aquagis.pipeline.run import run_pipeline
 from tests.conftest import ROOT
-from tests.sites import codes, position, write_town
+from tests.sites import codes, local, position, write_town
 
 SPRING = '[[sources]]\nname = "S"\nat = "SPRING"\n{}\n[[mains]]\nfrom = "S"\nto = "T"\n'
 
@@ -109,6 +110,31 @@ def test_a_network_whose_tank_suits_no_lot_is_told_so(tmp_path):
     second += '[[networks]]\nname = "Idle"\ntank = "Low"\n'
     with pytest.raises(aquagis.InputError, match="network Idle is left with no lot"):
         aquagis.run(write_town(tmp_path, second))
+
+
+def test_a_well_of_unknown_yield_is_asked_for_its_pumps_flow(tmp_path):
+    design = aquagis.run(write_town(tmp_path, SPRING.format('kind = "well"\ndepth_m = 20')))
+    (asked,) = [f.values["need"] for f in design.findings if f.code == "yield-unknown"]
+    assert asked == pytest.approx(design.summary["flows_lps"]["peak_day"] * 24 / 8, rel=1e-4)
+
+
+def test_a_flat_looped_network_still_has_a_wash_out(tmp_path):
+    design = aquagis.run(write_town(tmp_path, slope=0.002))
+    (drain,) = local(design.fittings.query("kind == 'wash-out'"))
+    assert drain.x == pytest.approx(210, abs=3)
+
+
+def test_a_fire_is_in_the_table_of_rules_and_asks_for_storage(tmp_path):
+    outcome = run_pipeline(write_town(tmp_path, "[demand]\nfire_lps = 5"))
+    met = {verdict.rule: verdict.met for verdict in outcome.dossier.hydraulics.verdicts}
+    assert met["fire-pressure"] and met["fire-velocity"]
+    assert [f.values["volume"] for f in outcome.findings if f.code == "fire-unstored"] == [18]
+
+
+def test_a_tank_that_is_mostly_a_sump_is_pointed_out(tmp_path):
+    relay = '[demand]\npopulation = 2000\n[[tanks]]\nname = "Low"\n'
+    relay += f'at = {position(250, 0)}\n[[mains]]\nfrom = "Low"\nto = "T"\n'
+    assert "sump-large" in codes(aquagis.run(write_town(tmp_path, relay)), "warning")
 
 
 def test_a_source_below_its_tank_is_pumped(tmp_path):

@@ -73,3 +73,21 @@ def test_a_declared_crossing_is_laid_in_steel(tmp_path):
     assert crossing.length.sum() == pytest.approx(20, abs=0.1)
     assert set(crossing["material"]) <= {"steel", "F°G°"}
     assert "crossing" in codes(design)
+
+
+@pytest.mark.parametrize("drawn", [("Low", "High"), ("High",)])
+def test_two_networks_fed_back_keep_their_lots_and_their_length(tmp_path, drawn):
+    """The lower tank stands within the upper district, so its feeder passes lots too high."""
+
+    def town(layout):
+        system = '[[tanks]]\nname = "A"\nat = "TANK"\n'
+        system += f'[[tanks]]\nname = "B"\nat = {position(140, 50)}\n'
+        for name, tank in (("High", "A"), ("Low", "B")):
+            system += f'[[networks]]\nname = "{name}"\ntank = "{tank}"\n' + layout * (name in drawn)
+        return write_town(tmp_path, system=system, columns=6, slope=0.08)
+
+    first = aquagis.run(town(""))
+    first.pipes.to_file(tmp_path / "edited.gpkg", layer="pipes")
+    again = aquagis.run(town('layout = "drawn"\nfile = "edited.gpkg"\nlayers = ["pipes"]\n'))
+    assert first.ok and again.ok
+    assert again.pipes.length.sum() == pytest.approx(first.pipes.length.sum(), rel=0.03)

@@ -117,7 +117,7 @@ def test_scattered_houses_get_a_tree_shorter_than_their_spanning_tree(tmp_path):
     points = np.vstack([houses, [-100, 100]])
     assert design.pipes.length.sum() < minimum_spanning_tree(distance_matrix(points, points)).sum()
     assert len(design.services) == 30
-    assert design.services["length_m"].max() < 30
+    assert 2.5 < design.services["length_m"].min() < design.services["length_m"].max() < 30
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ __all__ = ["smoothed"]
 
 _RAISINGS = 30  # larger pipes change the flows, and with them what the rules ask
 _NARROWINGS = 4
+_DEAR = 0.05  # the most, as a share of the cost, paid to do without a rare size
 
 
 class _BuildableSearch(LocalSearch):
@@ -58,6 +59,12 @@ def smoothed(problem: Problem, cheapest: Trial, meter: Meter, budget: int) -> Tr
     )
     if best is None:
         return cheapest
+    if best.cost > cheapest.cost * (1 + _DEAR):
+        # Giving up a rare size has dragged whole streets up to the next: it is worth buying.
+        in_use = problem.sizes_in(Choice.single(cheapest.taken))
+        other = _among(problem, cheapest, meter, in_use, budget)
+        if other and best.cost > other.cost * (1 + _DEAR):
+            return other
     for _ in range(_NARROWINGS):
         choice = Choice.single(best.taken)
         if not (rare := rare_sizes(problem, choice)):
@@ -65,7 +72,8 @@ def smoothed(problem: Problem, cheapest: Trial, meter: Meter, budget: int) -> Tr
         sizes = common_sizes(problem, choice)
         only_largest = rare == sizes[-1:]
         fewer = _among(problem, best, meter, sizes[:-1] if only_largest else sizes, 0)
-        if fewer is None or (only_largest and fewer.cost > best.cost * (1 + LARGEST_SURCHARGE)):
+        most = LARGEST_SURCHARGE if only_largest else _DEAR
+        if fewer is None or fewer.cost > best.cost * (1 + most):
             break
         best = fewer
     return best

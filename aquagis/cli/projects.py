@@ -77,7 +77,7 @@ def _run_several(files: list[Path], out: Path, only: str | None, jobs: int) -> i
         ]
         shown[-1] = f"{shown[-1]} {totals.get('currency', '')}".strip()
         counts = [
-            str(sum(f.severity == severity for f in result.findings))
+            "" if result.fault else str(sum(f.severity == severity for f in result.findings))
             for severity in ("error", "warning")
         ]
         rows.append([result.name, words(f"status-{result.status}"), *shown, *counts])

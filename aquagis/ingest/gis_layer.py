@@ -53,7 +53,7 @@ def read_gis_layers(path: Path) -> Drawing:
                 for row, shape in enumerate(shapely.from_wkb(wkb, on_invalid="fix")):
                     fields = {key: column[row] for key, column in zip(keys, columns, strict=True)}
                     if shape is None or shape.is_empty:
-                        empty += 1
+                        empty += name != "findings"  # most of our own have no place
                     else:
                         _add(str(name), shape, fields, strokes, marks)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as fault:

@@ -16,7 +16,7 @@ SPRING = (
 WELL = ("pozo*", "poco", "well")
 TANK = (
     *("tanq*", "tank*", "tq", "td", "deposito"),
-    *("res", "reserv", "reservorio*", "reservatorio*", "reservoir*"),
+    *("res", "res[0-9]", "res-[0-9]", "reserv", "reservorio*", "reservatorio*", "reservoir*"),
 )
 _SEWERAGE = ("septic*", "visita", "ciego", "percol*", "absor*", "imhoff", "inspeccion", "tierra")
 _HOUSE = ("casa*", "viv", "viv[-_0-9]*", "vivienda*", "house*")

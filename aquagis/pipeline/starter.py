@@ -107,6 +107,7 @@ def _ground(draft: _Draft, contents: Contents) -> None:
         entry = {"file": origin.file, **given} if given else origin.file
         draft.lines.append(f"  {_toml(entry)},{draft.hint('order' if order else '')}")
     draft.lines.append("]")
+    draft.put("start", [1000, 1000, 100], "start", active=False)
     draft.put("exclude", ["1", "20-25"], "exclude", active=False)
     draft.section("[surface]")
     draft.put("contour_m", 1, active=False)

@@ -208,7 +208,11 @@ def _price_per_metre(record: Record) -> float:
 
 def _product(record: Record, material: str, wall: dict[str, float]) -> Product:
     bore, size = record.positive("bore_mm"), " ".join(record.text("size").split())
-    outside = record.positive("outside_mm", 1.1 * bore)
+    nominal = record.positive("nominal_mm", nominal_near(size, bore))
+    # Metric plastic pipe is named by its outside, which then gives the wall and so the surge.
+    by_outside = size.casefold().removesuffix("mm").strip() == f"{nominal:g}"
+    by_outside &= 1.03 * bore < nominal < 1.35 * bore
+    outside = record.positive("outside_mm", nominal if by_outside else 1.1 * bore)
     if not _BORES_MM[0] <= bore <= _BORES_MM[1]:
         raise InputError("bad-bore", record.place, value=bore)
     if outside <= bore:
@@ -217,7 +221,7 @@ def _product(record: Record, material: str, wall: dict[str, float]) -> Product:
         material=material,
         size=size or f"{bore:g} mm",
         pipe_class=record.text("class"),
-        nominal=record.positive("nominal_mm", nominal_near(size, bore)) * MILLIMETRE,
+        nominal=nominal * MILLIMETRE,
         outside=outside * MILLIMETRE,
         bore=bore * MILLIMETRE,
         rating=record.positive("rating_m", class_rating(record.text("class"))),

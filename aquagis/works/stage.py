@@ -31,6 +31,8 @@ from aquagis.works.worksheet import Worksheet
 
 __all__ = ["CivilWorks", "Supply", "design_works"]
 
+_LARGE_SUMP = 50.0  # m³
+
 _STEEL_KG_M3, _PLASTIC_KG_M3 = 7850, 1400
 _STIFFEST_PLASTIC = 5e10  # Pa; a stiffer pipe is of metal
 
@@ -102,12 +104,18 @@ def design_works(
         node = system.nodes[index]
         sheet = _tank_volume(tank, index, mains, through[tank.name], settings)
         side = works.add(sheet, tank.name, node.xy)["b"]
+        if sheet.values.get("Vb", 0) > max(_LARGE_SUMP, sheet["Vn"] / 2):
+            works.findings.append(
+                warning("sump-large", node.xy, name=tank.name, volume=sheet["Vb"])
+            )
         _add_tank_structure(works, tank, node, side, settings.works, bearing)
         if settings.works.chlorination and (
             dosed := _dosed_flow(index, mains, peak_day[tank.name])
         ):
             flow, hours = dosed
             works.add(chlorination(flow / LITRE, settings.works, hours=hours), tank.name, node.xy)
+    if (fire := settings.demand.fire_lps) and not settings.works.fire_m3:
+        works.findings.append(warning("fire-unstored", flow=fire, volume=3.6 * fire))
     if settings.tanks and not settings.works.chlorination:
         works.omit("chlorination")
     for pipe in system.pipes:

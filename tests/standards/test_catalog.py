@@ -181,3 +181,10 @@ def test_guatemalas_confirmed_pvc_has_the_bores_of_guzmans_table(corpus):
     for pipe in filter(lambda pipe: pipe.confirmed, pipes):
         printed = float(bores[nominal_size(pipe.size), pipe.pipe_class])
         assert 1000 * pipe.bore == pytest.approx(printed, abs=0.03), pipe.label
+
+
+def test_a_metric_size_gives_the_outside_and_so_the_wall(tmp_path):
+    path = tmp_path / "pipes.csv"
+    path.write_text('size,bore_mm,cost_per_m\n160 mm,144.6,50\n"2""",54.2,9\n')
+    outsides = sorted(1000 * product.outside for product in read_catalog(path).products)
+    assert outsides == pytest.approx([1.1 * 54.2, 160])

@@ -19,7 +19,9 @@ def main() -> None:
     gc.set_threshold(_COLLECT_AFTER)
     from aquagis.cli import run_command
 
-    sys.exit(run_command(sys.argv[1:]))
+    status = run_command(sys.argv[1:])
+    gc.freeze()  # or Python would search all that it has loaded for garbage before it exits
+    sys.exit(status)
 
 
 if __name__ == "__main__":

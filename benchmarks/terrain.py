@@ -84,7 +84,7 @@ def main():
         base = best_run(run_aquagis, survey, ours, REPEATS)
         rows = [row("aquagis, 100,000 points", base, base)]
         if has_qgis():
-            peer = best_run(run_qgis, survey, theirs, 1)
+            peer = best_run(run_qgis, survey, theirs, REPEATS)
             rows.append(row("QGIS TIN and gdal_contour, 100,000 points", peer, base))
             share = share_agreeing(ours / "gis" / "dem.tif", theirs / "dem.asc")
             print(f"The two DEMs agree within 0.01 m on {share:.2%} of their common cells.\n")

@@ -9,6 +9,7 @@ import sqlite3
 import struct
 from collections.abc import Mapping
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from aquagis.arrays import Array, bounds_of
 
 __all__ = ["fill_geopackage", "fill_shapefile"]
 
-_ROWS_AT_ONCE = 100_000
+_VALUES_AT_ONCE = 999  # what any SQLite takes in one statement
 _BLOB = np.dtype(
     [("head", "S4"), ("srs", "<i4"), ("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 2)]
 )
@@ -44,15 +45,17 @@ def _insert(base: sqlite3.Connection, table: str, xy: Array, fields: Mapping[str
     blobs["order"], blobs["kind"], blobs["xy"] = 1, _POINT, xy
     columns = [blobs.view(f"V{_BLOB.itemsize}"), *fields.values()]
     names = ", ".join(f'"{name}"' for name in (geometry, *fields))
-    statement = f'INSERT INTO "{table}" ({names}) VALUES ({", ".join("?" * len(columns))})'
+    row, rows = f"({','.join('?' * len(columns))})", _VALUES_AT_ONCE // len(columns)
     # GDAL counts features with a trigger on each row; here they are counted once, at the end.
     query = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
     triggers = base.execute(query, [table]).fetchall()
     for name, _ in triggers:
         base.execute(f'DROP TRIGGER "{name}"')
-    for start in range(0, len(xy), _ROWS_AT_ONCE):
-        parts = (column[start : start + _ROWS_AT_ONCE].tolist() for column in columns)
-        base.executemany(statement, zip(*parts, strict=True))
+    # Many rows to a statement: each statement gives up Python's lock, and must wait to regain it.
+    for start in range(0, len(xy), rows):
+        parts = [column[start : start + rows].tolist() for column in columns]
+        statement = f'INSERT INTO "{table}" ({names}) VALUES {",".join([row] * len(parts[0]))}'
+        base.execute(statement, list(chain.from_iterable(zip(*parts, strict=True))))
     for _, definition in triggers:
         base.execute(definition)
     query = "UPDATE gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?"

@@ -8,7 +8,7 @@ from pathlib import Path
 import typer
 from pydantic import BaseModel
 
-from aquagis.cli.app import app
+from aquagis.cli.app import build_app
 from aquagis.language import catalogue
 from aquagis.settings.file import Settings
 from aquagis.settings.toml_file import section_of
@@ -67,7 +67,7 @@ def pipeline_file():
 
 
 def commands(group=None, prefix="aquagis"):
-    for name, command in (group or typer.main.get_command(app)).commands.items():
+    for name, command in (group or typer.main.get_command(build_app())).commands.items():
         if hasattr(command, "commands"):
             yield from commands(command, f"{prefix} {name}")
             continue

@@ -7,7 +7,7 @@ import pytest
 import typer
 
 import aquagis
-from aquagis.cli.app import app
+from aquagis.cli.app import build_app
 from aquagis.settings.file import Settings
 from aquagis.settings.toml_file import section_of
 from tests.conftest import ROOT
@@ -70,7 +70,7 @@ def test_commands_flags_and_keys_are_those_pinned():
     """Add a new name to the list. Never take one out."""
     lines = (ROOT / "tests/public_names.txt").read_text("utf-8").splitlines()
     pinned = {owner: set(names.split()) for owner, names in (line.split(":") for line in lines)}
-    today = [*flags_of(typer.main.get_command(app), "aquagis"), *keys_of(Settings, "")]
+    today = [*flags_of(typer.main.get_command(build_app()), "aquagis"), *keys_of(Settings, "")]
     assert dict(today) == pinned
 
 

@@ -32,6 +32,7 @@ def fill_geopackage(path: Path, table: str, xy: Array, fields: Mapping[str, Arra
     """Add the points to an empty table that has no spatial index."""
     try:
         with closing(sqlite3.connect(path)) as base, base:
+            base.execute("PRAGMA journal_mode = OFF")  # a failed file is thrown away whole
             _insert(base, table, xy, fields)
     except sqlite3.OperationalError as fault:
         raise OSError(errno.EIO, str(fault), str(path)) from None
@@ -54,6 +55,7 @@ def _insert(base: sqlite3.Connection, table: str, xy: Array, fields: Mapping[str
     # Many rows to a statement: each statement gives up Python's lock, and must wait to regain it.
     for start in range(0, len(xy), rows):
         parts = [column[start : start + rows].tolist() for column in columns]
+        parts[0] = list(map(bytearray, parts[0]))  # sqlite3 binds these much faster than bytes
         statement = f'INSERT INTO "{table}" ({names}) VALUES {",".join([row] * len(parts[0]))}'
         base.execute(statement, list(chain.from_iterable(zip(*parts, strict=True))))
     for _, definition in triggers:
@@ -106,6 +108,8 @@ def _number_cells(values: Array) -> Array:
 
 
 def _text_cells(values: Array) -> Array:
-    encoded = np.array(list(map(str.encode, values.tolist())), dtype="S")
-    cells = encoded.view(np.uint8).reshape(len(values), -1)
-    return np.where(cells == 0, np.uint8(ord(" ")), cells)
+    if values.dtype.kind == "U":  # ASCII, with each letter in four bytes
+        letters = values.view(np.uint32).astype(np.uint8)
+    else:
+        letters = np.array(list(map(str.encode, values.tolist())), dtype="S").view(np.uint8)
+    return np.where(letters == 0, np.uint8(ord(" ")), letters).reshape(len(values), -1)

@@ -34,14 +34,15 @@
   if item.text != "" { block(sticky: true, below: 0.6em, text(9pt, strong(item.text))) }
   set text(item.size * 1pt)
   set table.cell(breakable: false)
-  // As a footer, a note is never left alone at the top of a page.
+  let rows = item.rows
+  for n in item.strong { rows.at(n) = rows.at(n).map(strong) }
+  // In a footer with the last row, a note is never left alone at the top of a page.
   let note = if item.note == "" { () } else {
     let body = text(7.5pt, fill: faint, item.note)
     let across = (colspan: item.widths.len(), align: left, stroke: (bottom: none))
-    (table.footer(repeat: false, table.cell(..across, inset: (x: 0pt, top: 5pt), body)),)
+    let last = if rows.len() > 0 { rows.pop() } else { () }
+    (table.footer(repeat: false, ..last, table.cell(..across, inset: (x: 0pt, top: 5pt), body)),)
   }
-  let rows = item.rows
-  for n in item.strong { rows.at(n) = rows.at(n).map(strong) }
   table(
     columns: item.widths.map(width => width * 1fr),
     align: item.right.map(numeric => (if numeric { right } else { left }) + horizon),

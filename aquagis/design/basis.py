@@ -7,6 +7,7 @@ from aquagis.errors import NOWHERE, Place
 from aquagis.hydraulics.friction import Law
 from aquagis.layout.system import Pipe
 from aquagis.settings.design import DemandSettings, Hydraulics, PipeSettings, Pumping, Rules
+from aquagis.settings.dossier import Costs
 from aquagis.standards.catalog import Catalog, Product
 from aquagis.units import MILLIMETRE
 
@@ -24,7 +25,7 @@ class Basis:
     pumping: Pumping = field(default_factory=Pumping)
     zone_inlets: int = 2
     place: Place = NOWHERE  # of the pipe settings
-    discount_percent: float = 8.0
+    costs: Costs = field(default_factory=Costs)
 
     @cached_property
     def _by_material(self) -> tuple[list[Product], list[Product]]:

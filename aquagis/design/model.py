@@ -18,7 +18,7 @@ __all__ = ["Model", "deflections", "oriented"]
 
 # Loss coefficients as handbooks commonly give them: a right-angle bend, a tee, an outlet.
 _BEND_K, _BRANCH_K, _OUTLET_K = 0.9, 0.6, 1.0
-_RISER_GRADIENT = 0.04
+_RISER_GRADIENT = 0.04  # metres of head for each metre of tower
 
 
 def deflections(xy: Array) -> Array:
@@ -202,13 +202,21 @@ class Model:
     def zone(self) -> Array:
         return pressure_zones(self.network)
 
+    @property
+    def towers(self) -> dict[int, float]:
+        """The height of each elevated tank above the ground, by its node."""
+        return {
+            n: node.level - node.ground
+            for n, node in enumerate(self.system.nodes)
+            if node.use == "elevated" and node.level is not None
+        }
+
     @cached_property
     def riser_allowance(self) -> Array:
         """The head kept in hand at each node for the pipe down its tank's tower."""
         kept = np.zeros(len(self.system.nodes))
-        for n, node in enumerate(self.system.nodes):
-            if node.use == "elevated" and node.level is not None:
-                kept[self.zone == self.zone[n]] = _RISER_GRADIENT * (node.level - node.ground)
+        for n, height in self.towers.items():
+            kept[self.zone == self.zone[n]] = _RISER_GRADIENT * height
         return kept
 
     def static_pressure(self, pipe: Pipe) -> Array:

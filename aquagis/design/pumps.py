@@ -179,7 +179,7 @@ def _lay(
             break
     riser = _loss(basis, pipes[0].laid, flow, max(0, source.ground - level), 0)
     head = outlet - level + (riser if source.use == "well" else basis.pumping.suction_loss_m)
-    worth = formulas.annuity(basis.discount_percent / 100, basis.demand.years)
+    worth = formulas.annuity(basis.costs.discount_percent / 100, basis.demand.years)
     energy = _yearly_kwh(flow, head, basis) * basis.pumping.energy_per_kwh * worth
     velocity = max(flow / area_of(pipe.laid.bore) for pipe in pipes)
     cost = sum(pipe.length * pipe.laid.price for pipe in pipes)

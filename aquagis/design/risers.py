@@ -12,10 +12,9 @@ def riser_findings(case: Case) -> list[Finding]:
     """Set each riser's loss against the pressure that the lots of its zone have to spare."""
     model, system, findings = case.model, case.model.system, []
     zones = np.array([model.zone[system.pipes[n].start] for n, _ in system.services])
-    for index, node in enumerate(system.nodes):
-        served = case.service_pressure[zones == model.zone[index]]
-        if node.use == "elevated" and node.level is not None and len(served):
-            height = node.level - node.ground
+    for index, height in model.towers.items():
+        node, served = system.nodes[index], case.service_pressure[zones == model.zone[index]]
+        if len(served):
             outlets = [n for n in system.around[index] if n < len(system.pipes)]
             loss = height * max(abs(case.loss[n]) / model.network.length[n] for n in outlets)
             spare = max(0.0, served.min() - model.basis.rules.min_pressure_m)

@@ -14,7 +14,6 @@ from aquagis.findings import Findings, note, warning
 __all__ = [
     "WGS84",
     "crs_name",
-    "degrees_of",
     "fits",
     "in_metres",
     "keeps_lengths",
@@ -24,6 +23,7 @@ __all__ = [
     "transformer_for",
     "unit_length",
     "utm_zone",
+    "utm_zone_at",
 ]
 
 WGS84 = CRS.from_epsg(4326)
@@ -84,7 +84,7 @@ def keeps_lengths(crs: CRS) -> bool:
     return not crs.is_geographic and not method.startswith(("Mercator", "Popular Visualisation"))
 
 
-def degrees_of(crs: CRS, easting: float, northing: float) -> tuple[float, float]:
+def _degrees_of(crs: CRS, easting: float, northing: float) -> tuple[float, float]:
     """Return the longitude and latitude of a position, near enough to tell where it is."""
     return Transformer.from_crs(crs, WGS84, always_xy=True).transform(easting, northing)
 
@@ -96,6 +96,11 @@ def utm_zone(longitude: float, latitude: float) -> CRS:
     32718
     """
     return CRS.from_epsg((32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6) % 60)
+
+
+def utm_zone_at(crs: CRS, easting: float, northing: float) -> CRS:
+    """Return the zone in which to design what came in a system that does not keep lengths."""
+    return utm_zone(*_degrees_of(crs, easting, northing))
 
 
 def fits(crs: CRS, easting: float, northing: float) -> bool:
@@ -124,7 +129,7 @@ def transformer_for(source: CRS, target: CRS, near: Array) -> Transformer:
 
     PROJ's default picks one per point, which can tear a site that straddles two areas of use.
     """
-    longitude, latitude = degrees_of(source, *near[:2])
+    longitude, latitude = _degrees_of(source, *near[:2])
     if source.datum == target.datum or not (abs(longitude) < 179 and abs(latitude) < 89):
         return Transformer.from_crs(source, target, always_xy=True)
     area = AreaOfInterest(longitude - 0.01, latitude - 0.01, longitude + 0.01, latitude + 0.01)

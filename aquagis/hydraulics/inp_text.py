@@ -39,6 +39,8 @@ def friction_options(law: Law) -> list[str]:
 
 def law_stood_for(text: str) -> str | None:
     """Return the law for which a model that we wrote has an equivalent C in each pipe."""
+    if _STAND_IN not in text:  # most models, which then need no splitting into rows
+        return None
     formulas = [
         row.line
         for row in rows_of(text)

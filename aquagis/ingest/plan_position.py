@@ -11,14 +11,13 @@ from aquagis.arrays import XY, Array, Bounds, bounds_of, chainage
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, note, warning
 from aquagis.geometry.crs import (
-    degrees_of,
     fits,
     in_metres,
     keeps_lengths,
     metres_across,
     reproject,
     unit_length,
-    utm_zone,
+    utm_zone_at,
 )
 from aquagis.geometry.similarity import fit_similarity
 from aquagis.ingest.drawing import Drawing, Stroke
@@ -75,7 +74,7 @@ def position_drawing(
             if target is None:
                 target = in_metres(source)
                 if not keeps_lengths(target):
-                    target = utm_zone(*degrees_of(target, east, north))
+                    target = utm_zone_at(target, east, north)
             xy, remarks = reproject(xy, in_metres(source), target, drawing.place)
             findings.extend(remarks)
         return np.column_stack([xy, xyz[:, 2] * scale])

@@ -12,14 +12,13 @@ from aquagis.arrays import Array
 from aquagis.errors import NOWHERE, InputError, Place
 from aquagis.findings import Finding, note, warning
 from aquagis.geometry.crs import (
-    degrees_of,
     fits,
     in_metres,
     keeps_lengths,
     metres_across,
     reproject,
     unit_length,
-    utm_zone,
+    utm_zone_at,
 )
 from aquagis.ingest.book_headings import BOOK_HEADINGS, UNREAD_BOOK_HEADINGS
 from aquagis.ingest.field_book import read_field_book
@@ -90,7 +89,7 @@ def _metric_system(survey: Survey, source: CRS | None, project: CRS | None) -> C
     east, north = np.median(xy, axis=0)
     if not fits(source, east, north):
         raise InputError("off-crs", survey.place, east=east, north=north, crs=source.name)
-    return utm_zone(*degrees_of(source, east, north))
+    return utm_zone_at(source, east, north)
 
 
 def _read(path: Path, options: SurveyOptions, project: CRS | None) -> Survey:

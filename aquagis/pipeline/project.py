@@ -99,7 +99,7 @@ def load_project(path: Path | str) -> Project:
         settings.pumping,
         settings.layout.zone_inlets,
         file.place("pipes"),
-        settings.costs.discount_percent,
+        settings.costs,
     )
     prices = read_prices(data("prices", settings.costs.prices, "costs", "prices"))
     findings: list[Finding] = []

@@ -78,6 +78,13 @@ def test_points_alone_give_a_topographic_project(init, folder):
     assert init().keys() == {"format", "project", "survey", "surface"}
 
 
+def test_what_was_left_out_or_not_found_is_said_at_once(cli, folder):
+    write_points(folder / "p.csv")
+    write(folder / "lotes.dwg", "AC1027")
+    said = cli("init", folder).err
+    assert "Not used: lotes.dwg" in said and "only the topography" in said
+
+
 def test_houses_are_found_by_their_code(init, folder):
     shutil.copytree(SAMPLES / "aldea", folder)
     settings = init()

@@ -57,6 +57,13 @@ def test_existing_pipes_are_kept_and_cost_nothing(tmp_path):
     assert design.summary["loops"] == 6
 
 
+def test_existing_pipes_may_be_drawn_in_a_file_of_their_own(tmp_path):
+    write_town(tmp_path / "old", lines={"OLD": [[(0, 50), (140, 50)]]})
+    old = 'pipes = [{ file = "old/plan.dxf", layer = "OLD", bore_mm = 70, existing = true }]'
+    pipes = aquagis.run(write_town(tmp_path, old)).pipes
+    assert pipes[pipes["status"] == "existing"].length.sum() == pytest.approx(140)
+
+
 def test_a_fixed_size_and_a_fixed_chamber_are_kept(tmp_path):
     text = MAIN + "route = { points = [] }\npipe = { size = '3\"' }\n"
     text += f"[[chambers]]\nat = {position(-117.5, 65)}"
@@ -91,3 +98,27 @@ def test_two_networks_fed_back_keep_their_lots_and_their_length(tmp_path, drawn)
     again = aquagis.run(town('layout = "drawn"\nfile = "edited.gpkg"\nlayers = ["pipes"]\n'))
     assert first.ok and again.ok
     assert again.pipes.length.sum() == pytest.approx(first.pipes.length.sum(), rel=0.03)
+
+
+def test_a_pipe_that_stops_just_short_of_another_is_named(tmp_path):
+    pipes = [*street_axes(3, 2)[:2], *street_axes(3, 2)[4:], [(140, 0), (140, 48)]]
+    design = aquagis.run(write_town(tmp_path, DRAWN, lines={"PIPES": pipes}))
+    gaps = [finding.values["gap"] for finding in design.findings if finding.code == "network-gap"]
+    assert gaps == pytest.approx([2])
+
+
+def test_street_axes_in_a_file_of_their_own_are_linked_where_they_are_apart(tmp_path):
+    axes = [[(0, y), (210, y)] for y in (0, 50, 100)]
+    write_town(tmp_path / "axes", lines={"AXES": axes})
+    plan = 'street_file = "axes/plan.dxf"\nstreet_layers = ["AXES"]'
+    design = aquagis.run(write_town(tmp_path, plan=plan))
+    assert design.ok and "island-linked" in codes(design)
+    assert (len(design.services), design.summary["loops"]) == (60, 0)
+
+
+def test_lots_beyond_the_longest_service_are_an_error(tmp_path):
+    text = DRAWN + "[layout]\nmax_service_m = 10"
+    design = aquagis.run(write_town(tmp_path, text, lines={"PIPES": [[(0, 50), (210, 50)]]}))
+    (missed,) = [finding for finding in design.findings if finding.code == "lots-unserved"]
+    assert (missed.severity, missed.values["count"] + len(design.services)) == ("error", 60)
+    assert design.services["length_m"].max() <= 10

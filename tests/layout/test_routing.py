@@ -93,11 +93,11 @@ def test_a_steep_main_goes_round_a_spur_that_is_higher_than_its_spring(tmp_path)
     assert main_line(design).bounds[3] - main_line(design).bounds[1] > 230
 
 
-def write_string(folder, route=""):
+def write_string(folder, text="", **rest):
     """Write a main surveyed as one line of shots that winds 35 m to either side."""
     x = np.arange(0, 1001, 25.0)
     xy = np.column_stack([x, 35 * np.sin(x / 40)])
-    site = write_site(folder, LINE + route, ground=lambda x, y: 0, bounds=(0, 0, 0, 0))
+    site = write_site(folder, LINE + text, ground=lambda x, y: 0, bounds=(0, 0, 0, 0), **rest)
     codes = ["SPRING", *["EJE"] * (len(x) - 2), "TANK"]
     rows = (
         f"E{n},{north},{east},{1000 - n},{codes[n]}\n"
@@ -115,3 +115,13 @@ def test_a_route_follows_a_single_string_of_shots(tmp_path):
 def test_a_range_of_points_is_a_route(tmp_path):
     site, walked = write_string(tmp_path, 'route = { points = ["E1-E39"] }')
     assert shapely.hausdorff_distance(main_line(aquagis.run(site)), walked) < 1e-3
+
+
+def test_a_route_forced_off_a_string_of_shots_is_pointed_out(tmp_path):
+    site, walked = write_string(tmp_path)
+    assert "route-off-shots" not in codes(aquagis.run(site))
+    bends = walked.intersection(shapely.box(150, 15, 850, 50)).buffer(12)
+    closed = {"NO": [bend.exterior.coords for bend in bends.geoms]}
+    text = '[plan]\nfile = "plan.dxf"\n[layout]\nforbidden_layers = ["NO"]'
+    site, _ = write_string(tmp_path, text, lines=closed)
+    assert "route-off-shots" in codes(aquagis.run(site), "warning")

@@ -70,3 +70,9 @@ def test_a_wrong_layer_names_its_line_and_the_nearest_layer(site):
 
 def test_layers_without_a_file_are_refused(site):
     assert refusal(site, '[plan]\nlot_layers = ["LOTES"]').code == "missing-key"
+
+
+def test_points_are_excluded_by_number_range_and_code(site):
+    survey = site('exclude = ["7", "20-25"]\nexclude_codes = ["casa"]').survey
+    assert set(range(1, 122)) - set(map(int, survey.ids)) == {1, 2, 7, *range(20, 26)}
+    assert refusal(site, 'exclude = ["500"]').code == "unknown-point"

@@ -11,6 +11,7 @@ from aquagis.errors import NOWHERE, InputError
 from aquagis.settings.system import GivenPipe
 from aquagis.standards.catalog import read_catalog
 from aquagis.standards.pipe_names import nominal_size, same_size
+from tests.field_files import refusal
 
 BUNDLED = sorted((Path(aquagis.standards.__file__).parent / "catalogs").glob("*.csv"))
 FULL = '''material,size,class,outside_mm,bore_mm,rating_m,c,roughness_mm,cost_per_m,currency
@@ -109,9 +110,7 @@ def test_a_rating_is_read_in_its_unit_or_from_the_class(catalog, column, cell, m
     ],
 )
 def test_a_table_that_could_be_read_two_ways_is_refused(catalog, text, code):
-    with pytest.raises(InputError) as caught:
-        catalog(text)
-    assert caught.value.code == code
+    assert refusal(catalog, text).code == code
 
 
 def test_nominal_sizes_are_never_taken_for_bores(catalog):
